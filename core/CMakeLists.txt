@@ -1,0 +1,23 @@
+add_library(earmatch_core STATIC)
+earmatch_sources(earmatch_core .)
+earmatch_strict(earmatch_core)
+target_include_directories(earmatch_core PUBLIC ${PROJECT_SOURCE_DIR})
+target_compile_definitions(earmatch_core
+    PUBLIC EARMATCH_VERSION="${PROJECT_VERSION}"
+    PRIVATE EARMATCH_MYSOFA_PREFIX="${MYSOFA_PREFIX}")
+target_link_libraries(earmatch_core
+    PUBLIC fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
+    PRIVATE Boost::boost Eigen3::Eigen TBB::tbb PkgConfig::NUMERICS PkgConfig::FORMATS PkgConfig::DEVICES ${LBFGS_LIBRARY})
+target_precompile_headers(earmatch_core PRIVATE
+    <algorithm> <complex> <filesystem> <functional> <map> <memory> <mutex> <string> <vector> <fmt/core.h>)
+if(NOT MSVC)
+    # Complex products without the library call that recovers infinities; no input holds any.
+    target_compile_options(earmatch_core PRIVATE
+        $<$<CONFIG:Release>:-O2 -ftree-vectorize> -fno-math-errno)
+    if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT CMAKE_UNITY_BUILD)
+        target_compile_options(earmatch_core PRIVATE -fcx-limited-range)
+    endif()
+endif()
+
+# Highway compiles this file once for each instruction set by including it again.
+set_source_files_properties(dsp/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)

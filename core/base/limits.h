@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+
+/// The largest inputs that Earmatch takes. Each is checked before the memory for it is allocated.
+namespace earmatch::limits {
+
+constexpr int kMicrophones = 64;
+constexpr int kMeasuredDirections = 100'000;
+constexpr int kMeasuredTaps = 65'536;
+constexpr std::size_t kMeasuredSamples = 128'000'000;  // directions x receivers x taps
+constexpr int kDesignDirections = 5000;
+constexpr std::size_t kFieldBytes = 640'000'000;  // bins x channels x directions of one set of responses
+constexpr int kLeastTaps = 32;
+constexpr int kTaps = 16'384;
+constexpr int kNetworkTaps = 4096;  // the network's weights grow with the square of the length
+constexpr int kLeastRateHz = 8000;
+constexpr int kRateHz = 192'000;
+constexpr double kBodyRadiusM = 0.5;
+constexpr double kMicrophoneDistanceM = 2.0;
+constexpr std::size_t kTextBytes = 16'000'000;
+constexpr int kJsonDepth = 32;
+constexpr std::size_t kLoadedSamples = 200'000'000;  // frames x channels of a sound that is held in memory
+constexpr int kPinnedDesigns = 7;
+constexpr int kSources = 8;
+constexpr double kImages = 6e6;
+constexpr double kRoomResponseS = 4.0;
+
+}  // namespace earmatch::limits

@@ -1,0 +1,59 @@
+#include "core/dsp/block_responses.h"
+
+#include <bit>
+
+#include "core/base/parallel.h"
+#include "core/dsp/kernels.h"
+
+namespace earmatch {
+
+BlockResponses::BlockResponses(const std::vector<Row>& rows, int filterLength)
+    : size_(static_cast<int>(std::bit_ceil(2U * filterLength))), hop_(size_ - filterLength + 1) {
+    const std::size_t width = 2 * padded(size_ / 2 + 1);
+    std::size_t floats = 0;
+    for (const Row& row : rows) {
+        const int end = row.start + count(row.taps);
+        spans_.push_back({row.start / hop_, (end + hop_ - 1) / hop_, floats});
+        floats += width * (spans_.back().end - spans_.back().first);
+        length_ = std::max(length_, end + filterLength - 1);
+    }
+    spectra_.resize(floats);
+    parallelRuns(count(rows), 8, [&](int begin, int end) {
+        RealFft fft(size_);
+        std::vector<float> block(hop_);
+        for (int r = begin; r < end; ++r) {
+            for (int b = spans_[r].first; b < spans_[r].end; ++b) {
+                for (int n = 0, at = b * hop_ - rows[r].start; n < hop_; ++n, ++at) {
+                    block[n] = at >= 0 && at < count(rows[r].taps) ? rows[r].taps[at] : 0;
+                }
+                fft.forwardToRow(block, &spectra_[spans_[r].offset + width * (b - spans_[r].first)],
+                                 1.0F / narrow(size_));
+            }
+        }
+    });
+}
+
+std::vector<std::vector<float>> BlockResponses::filtered(int outputs, const Filter& filter) const {
+    const int width = padded(size_ / 2 + 1), blocks = (length_ + hop_ - 1) / hop_;
+    std::vector<std::vector<float>> results(outputs, std::vector<float>(length_));
+    parallelFor(outputs, [&](int output) {
+        RealFft fft(size_);
+        Floats spectrum(2 * width), sums(std::size_t{2} * width * blocks);
+        for (int r = 0; r < count(spans_); ++r) {
+            fft.forwardToRow(filter(r, output), spectrum.data());
+            const float* row = &spectra_[spans_[r].offset];
+            for (int b = spans_[r].first; b < spans_[r].end; ++b, row += 2 * width) {
+                kernels::multiplyAdd(row, spectrum.data(), 1, width, &sums[2 * width * b]);
+            }
+        }
+        for (int b = 0; b < blocks; ++b) {
+            fft.inverseFromRow(&sums[2 * width * b]);
+            const float* time = fft.time().data();
+            float* out = &results[output][b * hop_];
+            for (int n = 0, size = std::min(size_, length_ - b * hop_); n < size; ++n) out[n] += time[n];
+        }
+    });
+    return results;
+}
+
+}  // namespace earmatch

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <functional>
+
+#include "core/dsp/fft.h"
+
+namespace earmatch {
+
+/// Long responses, transformed once so that short filters can be applied to them again and again: a room's arrivals
+/// through the ears of a turning head, or its microphone responses through changing filters. Immutable.
+class BlockResponses {
+public:
+    struct Row {
+        int start;
+        std::span<const float> taps;
+    };
+    using Filter = std::function<std::span<const float>(int row, int output)>;
+
+    /// No filter may be longer than `filterLength`.
+    BlockResponses(const std::vector<Row>& rows, int filterLength);
+
+    /// The length of what filtered() gives.
+    int length() const { return length_; }
+    std::size_t bytes() const { return sizeof(float) * spectra_.size(); }
+
+    /// For each output, the sum over rows of the row convolved with filter(row, output).
+    std::vector<std::vector<float>> filtered(int outputs, const Filter& filter) const;
+
+private:
+    struct Span {
+        int first, end;  // blocks
+        std::size_t offset;
+    };
+    int size_, hop_, length_ = 0;
+    std::vector<Span> spans_;
+    Floats spectra_;
+};
+
+}  // namespace earmatch
