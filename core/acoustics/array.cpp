@@ -1,0 +1,104 @@
+#include "core/acoustics/array.h"
+
+#include "core/acoustics/measured_set.h"
+#include "core/acoustics/sphere_model.h"
+#include "core/base/error.h"
+
+namespace earmatch {
+namespace {
+
+/// Where the passband ends, if the power is 30 dB down from it well before the Nyquist frequency and stays there.
+double detectedTopHz(const Measurements& measurements) {
+    const Frequencies frequencies{250, 250, static_cast<int>(measurements.rateHz / 2 / 250)};
+    const std::vector<double> power = diffusePower(measurements, frequencies);
+    const double passband = median({power.begin(), power.begin() + frequencies.upTo(2000)});
+    const auto lastAbove = [&](double db) {
+        const auto found =
+            std::find_if(power.rbegin(), power.rend(), [&](double p) { return decibels(p / passband) > db; });
+        return frequencies.hz(static_cast<int>(power.rend() - found) - 1);
+    };
+    return lastAbove(-30) < std::min(0.45 * measurements.rateHz, 20'000.0) ? std::max(lastAbove(-6), 2000.0) : INFINITY;
+}
+
+}  // namespace
+
+std::string Array::bodyName() const {
+    if (kind == Kind::Modelled) return layout.rigid ? "rigid" : "open";
+    return kind == Kind::Measured ? "measured" : "ambisonic";
+}
+
+std::string Array::description() const {
+    const std::string counted = fmt::format("{} microphone{}", microphones(), microphones() == 1 ? "" : "s");
+    if (kind == Kind::Ambisonic) return fmt::format("{} ideal Ambisonic channels", microphones());
+    if (kind == Kind::Measured) {
+        return fmt::format("{}, measured at {} directions, up to {:.3g} kHz", counted,
+                           responses->mesh()->directions().size(), band.highHz / 1000);
+    }
+    if (!layout.rigid) return counted + " in free air";
+    const bool allOn = std::ranges::all_of(layout.microphones, [&](auto& m) { return layout.onSurface(m); });
+    return fmt::format("{} {} a rigid sphere of radius {:.3g} cm", counted, allOn ? "on" : "around",
+                       100 * layout.radiusM);
+}
+
+Array modelledArray(std::string name, Layout layout) {
+    if (std::ranges::all_of(layout.microphones, &Microphone::muted)) fail("Every microphone is muted. Unmute one.");
+    Array array{
+        .name = std::move(name), .responses = std::make_shared<SphereModel>(layout), .layout = std::move(layout)};
+    if (array.layout.rigid && std::ranges::any_of(array.layout.microphones, [](auto& m) { return m.gradient != 0; })) {
+        array.warnings.emplace_back(
+            "First-order capsules are modelled only in free air; on the rigid body they are omnidirectional.");
+    }
+    return array;
+}
+
+Array ambisonicArray(int order) {
+    // The same responder each time, so that what is cached for it is found again.
+    static Memo<int, AmbisonicModel> models(8);
+    return {.kind = Array::Kind::Ambisonic, .name = fmt::format("order {}", order), .responses = models.get(order, [&] {
+                return std::make_shared<const AmbisonicModel>(order);
+            })};
+}
+
+Array measuredArray(std::string name, Measurements measurements) {
+    measurements = withoutRepeats(std::move(measurements));
+    Array array{.kind = Array::Kind::Measured, .name = std::move(name), .band = measurements.band};
+    array.warnings = measurements.warnings;
+    array.gain = std::sqrt(mean(diffusePower(measurements, {200, 50, 17})));
+    if (!(array.gain > 1e-30))
+        fail("It has no response between 200 Hz and 1 kHz. Check its sampling rate and channels.");
+    for (float& tap : measurements.taps) tap = narrow(tap / array.gain);
+
+    if (std::isinf(array.band.highHz)) array.band.highHz = detectedTopHz(measurements);
+    array.band.highHz = std::min(array.band.highHz, measurements.rateHz / 2);
+    if (!(array.band.highHz >= 2000 && array.band.lowHz >= 0 && array.band.lowHz <= 1000)) {
+        fail("Its usable band is {} to {} Hz, but must span 1000 to 2000 Hz. Set it with --band-low and --band-high.",
+             array.band.lowHz, array.band.highHz);
+    }
+    if (array.band.highHz < 20'000) {
+        array.warnings.push_back(fmt::format(
+            "The array is usable up to {:.0f} Hz; the filters fade out above that and the figures stop there.",
+            array.band.highHz));
+    }
+    for (const Vec3& position : measurements.receiversM) array.layout.microphones.push_back({.positionM = position});
+    array.responses = std::make_shared<MeasuredSet>(std::move(measurements), MeasuredSet::OffRing::SameAzimuth);
+    if (const std::string gaps = describeGaps(*array.responses->mesh()); !gaps.empty()) {
+        array.warnings.push_back(
+            fmt::format("The array was measured {}, so the design and its figures cover only that.", gaps));
+    }
+    return array;
+}
+
+std::string describeGaps(const Mesh& mesh) {
+    const int size = count(mesh.directions());
+    if (mesh.isRing()) return fmt::format("on one ring of {} direction{}", size, size == 1 ? "" : "s");
+    const double reachDeg = 90 - std::max(15.0, 150 / std::sqrt(size));
+    const bool openBelow = mesh.lowestElevationDeg() > -reachDeg, openAbove = mesh.highestElevationDeg() < reachDeg;
+    if (!openBelow && !openAbove) return "";
+    return fmt::format("from {:.0f}° to {:.0f}° of elevation, with an open cap {}", mesh.lowestElevationDeg(),
+                       mesh.highestElevationDeg(),
+                       !openAbove  ? "below"
+                       : openBelow ? "at each pole"
+                                   : "above");
+}
+
+}  // namespace earmatch

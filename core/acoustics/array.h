@@ -1,0 +1,43 @@
+#pragma once
+
+#include "core/acoustics/layout.h"
+#include "core/acoustics/measurements.h"
+#include "core/acoustics/responder.h"
+
+namespace earmatch {
+
+/// A microphone array, ready to design for.
+struct Array {
+    enum class Kind { Modelled, Measured, Ambisonic };
+
+    Kind kind = Kind::Modelled;
+    std::string name;
+    /// At a diffuse power near 1. The array's real signals are `gain` times as large.
+    ResponderPtr responses;
+    double gain = 1;
+    Band band;
+    /// A measured array has positions only if its file gives them.
+    Layout layout;
+    /// If only some of a file's channels are used: how many it has, and which were chosen, counting from 0.
+    int fileChannels = 0;
+    std::vector<int> chosenChannels;
+    std::vector<std::string> warnings;
+
+    int microphones() const { return responses->channels(); }
+    /// "rigid", "open", "measured" or "ambisonic".
+    std::string bodyName() const;
+    /// One line on what it is, with the choices that were made for it.
+    std::string description() const;
+};
+
+Array modelledArray(std::string name, Layout layout);
+Array ambisonicArray(int order);
+
+/// Scales the responses to a mean diffuse power of 1 from 200 Hz to 1 kHz. If they state no upper band limit but
+/// plainly have one, it is found.
+Array measuredArray(std::string name, Measurements measurements);
+
+/// A sentence on what the directions leave out, such as "one ring of 60 directions"; empty if they cover the sphere.
+std::string describeGaps(const Mesh& mesh);
+
+}  // namespace earmatch

@@ -1,0 +1,190 @@
+#include "core/acoustics/sphere_model.h"
+
+#include <map>
+
+#include "core/base/parallel.h"
+#include "core/dsp/kernels.h"
+#include "core/sphere/harmonics.h"
+
+namespace earmatch {
+namespace {
+
+constexpr ComplexD kJ{0, 1};
+
+/// Hankel functions overflow at 0 Hz, where the response is its value at a tiny frequency.
+double phaseAcross(double hz, double distanceM) {
+    return std::max(2 * kPi * hz * distanceM / kSpeedOfSound, 1e-6);
+}
+
+/// Terms past this order are below the resolution of a float.
+int lastOrder(double ka) {
+    return static_cast<int>(ka + 5 * std::cbrt(ka) + 3);
+}
+
+/// Spherical Hankel functions of the second kind, j - i y, for orders 0 to last + 1. Upward recursion is stable for
+/// y alone, so j comes from its ratios, found downwards, and the Wronskian.
+std::vector<ComplexD> hankel(int last, double x) {
+    std::vector<double> y(last + 3);
+    y[0] = -std::cos(x) / x;
+    y[1] = (y[0] - std::sin(x)) / x;
+    for (int n = 1; n <= last + 1; ++n) y[n + 1] = (2 * n + 1) / x * y[n] - y[n - 1];
+    std::vector<ComplexD> h(last + 2);
+    double ratio = 0;  // j[n + 1] / j[n]
+    for (int n = std::max(last, lastOrder(x)) + 12; n >= 0; --n) {
+        if (n <= last + 1) h[n] = {1 / (x * x * (ratio * y[n] - y[n + 1])), -y[n]};
+        ratio = 1 / ((2 * n + 1) / x - ratio);
+    }
+    return h;
+}
+
+ComplexD slopeOf(const std::vector<ComplexD>& h, int n, double x) {
+    return h[n] * (n / x) - h[n + 1];
+}
+
+/// Factors of the Legendre polynomials in the angle between microphone and source. On the sphere they give the whole
+/// pressure, and off it the scattered part.
+std::vector<Complex> sphereModes(double hz, double radiusM, double distanceM) {
+    const double ka = phaseAcross(hz, radiusM);
+    const int last = lastOrder(ka);
+    const bool onSurface = distanceM == radiusM;
+    const std::vector<ComplexD> atBody = hankel(last, ka);
+    const std::vector<ComplexD> atMicrophone = onSurface ? atBody : hankel(last, ka * distanceM / radiusM);
+    std::vector<Complex> modes(last + 1);
+    ComplexD power = 1;
+    for (int n = 0; n <= last; ++n, power *= kJ) {
+        const ComplexD slope = slopeOf(atBody, n, ka);
+        const ComplexD radial = onSurface ? -kJ / (ka * ka * slope) : -slope.real() / slope * atMicrophone[n];
+        modes[n] = Complex((2.0 * n + 1) * power * radial);
+    }
+    return modes;
+}
+
+void writeSeries(const std::vector<std::vector<Complex>>& modes, const Vec3& towards, const Directions& directions,
+                 int channel, Field& field) {
+    const int orders = count(modes.back()), width = field.width();
+    Floats table(static_cast<std::size_t>(orders) * width);
+    std::vector<double> cosines(width), previous(width), current(width);
+    for (int q = 0; q < count(directions); ++q) {
+        cosines[q] = dot(towards, directions[q]);
+        current[q] = 1;
+    }
+    for (int n = 0; n < orders; ++n, previous.swap(current)) {
+        const double ratio = n / (n + 1.0);
+        for (int q = 0; q < width; ++q) {
+            table[n * width + q] = narrow(current[q]);
+            previous[q] = (1 + ratio) * cosines[q] * current[q] - ratio * previous[q];
+        }
+    }
+    for (int k = 0; k < field.bins(); ++k) kernels::combine(modes[k], table.data(), width, field.row(k, channel));
+}
+
+void addPlaneWave(const Microphone& microphone, double gradient, const Directions& directions, int channel,
+                  Field& field) {
+    const int size = count(directions);
+    std::vector<double> re(size), im(size), turnRe(size), turnIm(size);
+    for (int q = 0; q < size; ++q) {
+        const double perHz = 2 * kPi * dot(directions[q], microphone.positionM) / kSpeedOfSound;
+        const double gain = 1 - gradient + gradient * dot(directions[q], microphone.axis());
+        re[q] = gain * std::cos(perHz * field.frequencies().firstHz);
+        im[q] = gain * std::sin(perHz * field.frequencies().firstHz);
+        turnRe[q] = std::cos(perHz * field.frequencies().stepHz);
+        turnIm[q] = std::sin(perHz * field.frequencies().stepHz);
+    }
+    for (int k = 0; k < field.bins(); ++k) {
+        float* outRe = field.row(k, channel);
+        float* outIm = outRe + field.width();
+        for (int q = 0; q < size; ++q) {
+            outRe[q] += narrow(re[q]);
+            outIm[q] += narrow(im[q]);
+            const double nextRe = re[q] * turnRe[q] - im[q] * turnIm[q];
+            im[q] = re[q] * turnIm[q] + im[q] * turnRe[q];
+            re[q] = nextRe;
+        }
+    }
+}
+
+double distanceOf(const Layout& layout, const Microphone& microphone) {
+    return layout.onSurface(microphone) ? layout.radiusM : length(microphone.positionM);
+}
+
+}  // namespace
+
+Responder::Extent SphereModel::extent() const {
+    double farthestM = 0;
+    for (const Microphone& microphone : layout_.microphones)
+        farthestM = std::max(farthestM, length(microphone.positionM));
+    // Waves creep around a rigid body several times before they are gone.
+    return {farthestM / kSpeedOfSound, (farthestM + (layout_.rigid ? 9 * layout_.radiusM : 0)) / kSpeedOfSound};
+}
+
+Field SphereModel::sample(const Directions& directions, const Frequencies& frequencies) const {
+    Field field(frequencies, channels(), count(directions));
+    std::map<double, std::vector<std::vector<Complex>>> modesByDistance;
+    for (const Microphone& microphone : layout_.microphones) {
+        if (!layout_.rigid) break;
+        const double distanceM = distanceOf(layout_, microphone);
+        auto& modes = modesByDistance[distanceM];
+        if (!modes.empty()) continue;
+        modes.resize(frequencies.size);
+        parallelRuns(frequencies.size, 64, [&](int begin, int end) {
+            for (int k = begin; k < end; ++k) modes[k] = sphereModes(frequencies.hz(k), layout_.radiusM, distanceM);
+        });
+    }
+    parallelFor(channels(), [&](int channel) {
+        const Microphone& microphone = layout_.microphones[channel];
+        if (layout_.rigid && !microphone.muted) {
+            writeSeries(modesByDistance.at(distanceOf(layout_, microphone)), normalised(microphone.positionM),
+                        directions, channel, field);
+        } else {
+            for (int k = 0; k < field.bins(); ++k) std::fill_n(field.row(k, channel), 2 * field.width(), 0.0F);
+        }
+        if (!layout_.onSurface(microphone) && !microphone.muted) {
+            addPlaneWave(microphone, layout_.rigid ? 0 : microphone.gradient, directions, channel, field);
+        }
+    });
+    return field;
+}
+
+std::vector<double> SphereModel::orderEnergies(double hz, int channels) const {
+    std::vector<double> energies(1);
+    for (const Microphone& microphone : std::span(layout_.microphones).first(channels)) {
+        if (microphone.muted) continue;
+        if (!layout_.rigid && microphone.gradient != 0) return {};
+        const double distanceM = distanceOf(layout_, microphone), kr = phaseAcross(hz, distanceM);
+        std::vector<Complex> modes;
+        if (layout_.rigid) modes = sphereModes(hz, layout_.radiusM, distanceM);
+        if (!layout_.onSurface(microphone)) {
+            modes.resize(std::max(count(modes), lastOrder(kr) + 1));
+            const std::vector<ComplexD> h = hankel(count(modes), kr);
+            ComplexD power = 1;
+            for (int n = 0; n < count(modes); ++n, power *= kJ)
+                modes[n] += Complex((2.0 * n + 1) * power * h[n].real());
+        }
+        energies.resize(std::max(energies.size(), modes.size()));
+        for (int n = 0; n < count(modes); ++n) energies[n] += std::norm(modes[n]) / (2.0 * n + 1);
+    }
+    return energies;
+}
+
+int AmbisonicModel::channels() const {
+    return harmonicCount(order_);
+}
+
+Field AmbisonicModel::sample(const Directions& directions, const Frequencies& frequencies) const {
+    Field field(frequencies, channels(), count(directions));
+    std::fill(field.row(0), field.row(1), 0.0F);
+    for (int q = 0; q < count(directions); ++q) {
+        const std::vector<double> harmonics = realHarmonics(order_, directions[q]);
+        for (int channel = 0; channel < channels(); ++channel) {
+            field.row(0, channel)[q] = narrow(harmonics[channel] / std::sqrt(2 * std::floor(std::sqrt(channel)) + 1));
+        }
+    }
+    for (int k = 1; k < field.bins(); ++k) std::copy(field.row(0), field.row(1), field.row(k));
+    return field;
+}
+
+std::vector<double> AmbisonicModel::orderEnergies(double /*hz*/, int /*channels*/) const {
+    return std::vector<double>(order_ + 1, 1.0);
+}
+
+}  // namespace earmatch
