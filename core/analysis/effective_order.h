@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/acoustics/responder.h"
+
+namespace earmatch {
+
+/// For each of `hz`, the lowest spherical-harmonic order that holds 99% of the energy of the first `channels`
+/// channels. A set on one ring gives the order of its circular harmonics, and no set gives more than its directions
+/// can resolve. It is found every 125 Hz, and the nearest value stands for the frequencies between.
+std::vector<double> effectiveOrder(const Responder& responder, int channels, const std::vector<double>& hz);
+
+}  // namespace earmatch

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "core/design/problem.h"
+
+namespace earmatch {
+
+enum class Objective { LowBand, Magnitude, Balanced };
+
+/// A quick stand-in for the report's figures, on few frequencies and directions, for trying thousands of layouts.
+/// Immutable, so threads can share it.
+class LayoutScore {
+public:
+    /// The responses of some microphones at the score's own frequencies and directions.
+    struct Responses {
+        Field low, high;
+
+        /// Makes one microphone a copy of `from`'s.
+        void assign(int microphone, const Responses& from, int theirs);
+    };
+
+    /// `array` lends its band and, if it was measured, its directions. The score is the mean over `yawsDeg`.
+    LayoutScore(const Array& array, const Hrtf& hrtf, const DesignOptions& options, Objective objective,
+                const std::vector<double>& yawsDeg);
+
+    Responses sample(const Responder& microphones) const;
+    /// Uninitialised, to be filled by assign().
+    Responses blank(int microphones) const;
+
+    /// In dB; lower is better. Balanced is the mean of the low-band and magnitude errors plus the ILD error.
+    double operator()(const Responses& array) const;
+
+private:
+    double lowBandErrorDb(const Field& array) const;
+    /// The magnitude error and the ILD error of MagLS.
+    std::pair<double, double> highBandErrorsDb(const Field& array) const;
+
+    Objective objective_;
+    double loading_;
+    Grid grid_;
+    Floats weights_, horizonWeights_;
+    Frequencies low_, high_;
+    std::vector<Responses> ears_;  // for each yaw
+};
+
+}  // namespace earmatch

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "core/analysis/layout_score.h"
+#include "core/base/parallel.h"
+
+namespace earmatch {
+
+struct SearchOptions {
+    enum class Region { Anywhere, Glasses, Headband };
+
+    int microphones = 6;
+    Objective objective = Objective::LowBand;
+    double yawRangeDeg = 0;  // the head turns this far to either side
+    Region region = Region::Anywhere;
+    /// Anticlockwise from one azimuth to the other, so 120 to -120 is the back.
+    double azimuthFromDeg = -180, azimuthToDeg = 180, elevationFromDeg = -90, elevationToDeg = 90;
+    bool symmetric = false;
+    double spacingM = 0.01;
+    std::string locked;  // microphones of the present array to keep, such as "1,3-4"
+    int seed = 1;
+
+    bool allows(const Vec3& direction) const;
+    bool operator==(const SearchOptions&) const = default;
+};
+
+struct SearchResult {
+    /// For a modelled array: the locked microphones, then the others, on its body.
+    Layout layout;
+    /// For a measured array: the chosen ones of its microphones, counting from 0.
+    std::vector<int> channels;
+    double scoreDb = 0;
+};
+
+/// The best layout found by simulated annealing from several starts, or a measured array's best channels. The same
+/// options give the same result. Refuses limits that no layout can meet.
+SearchResult searchLayout(const Array& array, const Hrtf& hrtf, const DesignOptions& design,
+                          const SearchOptions& search, const std::stop_token& stop = {}, const Progress& progress = {},
+                          double effort = 1);
+
+/// The best score, by a shorter search, for each number of microphones up to search.microphones.
+std::vector<std::pair<int, double>> scoreByCount(const Array& array, const Hrtf& hrtf, const DesignOptions& design,
+                                                 const SearchOptions& search, const std::stop_token& stop = {},
+                                                 const Progress& progress = {});
+
+}  // namespace earmatch

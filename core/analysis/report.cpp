@@ -1,0 +1,67 @@
+#include "core/analysis/report.h"
+
+#include "core/analysis/effective_order.h"
+#include "core/base/parallel.h"
+#include "core/dsp/kernels.h"
+
+namespace earmatch {
+namespace {
+
+/// Madmoni et al. (2020), eq. 14: the squared error and the passed noise, over the HRTF's power.
+std::array<Curve, kEars> designErrorDb(const Problem& problem, const Mixing& mixing) {
+    const Sampled& sphere = problem.sphere;
+    const int width = sphere.width();
+    std::array<Curve, kEars> errors{Curve(mixing.bins), Curve(mixing.bins)};
+    parallelRuns(mixing.bins, 32, [&](int begin, int end) {
+        Floats ears(2 * kEars * width), power(width);
+        const auto meanPower = [&](const float* row) -> double {
+            kernels::power(row, width, power.data());
+            return kernels::dot(power.data(), sphere.weights.data(), width) + 1e-30;
+        };
+        for (int k = begin; k < end; ++k) {
+            sphere.reproduce(mixing, k, ears.data());
+            constexpr float kMinusOne = -1;
+            kernels::accumulate({&kMinusOne, 1}, sphere.hrtf->row(k), 0, count(ears), ears.data());
+            for (int ear = 0; ear < kEars; ++ear) {
+                double noise = 0;
+                for (int m = 0; m < mixing.channels; ++m) noise += problem.loading * std::norm(mixing.at(k, ear)[m]);
+                errors[ear][k] =
+                    decibels((meanPower(&ears[2 * width * ear]) + noise) / meanPower(sphere.hrtf->row(k, ear)));
+            }
+        }
+    });
+    return errors;
+}
+
+}  // namespace
+
+Report analyse(const Design& design) {
+    Report report = measureErrors(design);
+    ByFrequency& curves = report.byFrequency;
+    const Problem problem(design.array, design.hrtf, design.options);
+    const Curve binsHz = problem.bins.list();
+    const auto atTestFrequencies = [&](const Curve& byBin) {
+        Curve values(curves.hz.size());
+        std::ranges::transform(curves.hz, values.begin(), [&](double hz) { return interpolate(binsHz, byBin, hz); });
+        return values;
+    };
+    const auto errors = designErrorDb(problem, design.mixing);
+    curves.designErrorLeftDb = atTestFrequencies(errors[0]);
+    curves.designErrorRightDb = atTestFrequencies(errors[1]);
+    curves.directivityFactor = atTestFrequencies(meanDirectivityFactor(problem));
+    curves.orderHrtf = effectiveOrder(*design.hrtf.responses, 1, curves.hz);
+    curves.orderArray = effectiveOrder(*design.array.responses, design.array.microphones(), curves.hz);
+
+    for (const std::string& text : design.array.warnings) report.warnings.push_back({Topic::Array, text});
+    for (const std::string& text : design.hrtf.warnings) report.warnings.push_back({Topic::Hrtf, text});
+    if (report.summary.rimEnergyDb > -25) {
+        report.warnings.push_back(
+            {Topic::General,
+             fmt::format(
+                 "The filters have not died away by their ends (rim energy {:.0f} dB). Use more taps or a lower SNR.",
+                 report.summary.rimEnergyDb)});
+    }
+    return report;
+}
+
+}  // namespace earmatch

@@ -1,0 +1,73 @@
+#pragma once
+
+#include "core/base/error.h"
+#include "core/design/design.h"
+
+namespace earmatch {
+
+using Curve = std::vector<double>;
+
+struct Summary {
+    double ildErrorDb = 0, magnitudeErrorDb = 0, lowBandErrorDb = 0, itdErrorUs = 0, worstBandLevelDb = 0;
+    double nmseDb = 0, rimEnergyDb = 0, latencyMs = 0;
+    bool operator==(const Summary&) const = default;
+};
+
+struct ByFrequency {
+    Curve hz;
+    /// On the design's own bins and directions, noise included. Every other figure is measured on the final taps.
+    Curve designErrorLeftDb, designErrorRightDb;
+    /// Error power over HRTF power; the others average decibels over ears and directions.
+    Curve complexErrorDb, nmseDb, magnitudeErrorDb;
+    Curve orderHrtf, orderArray;
+    Curve noiseGainDb, coherence, coherenceReference, directivityFactor;
+};
+
+/// What a listener gets from each direction of the horizon.
+struct Cues {
+    Curve ildDb;                        // the mean over the auditory bands
+    Curve itdUs;                        // below 1.5 kHz
+    Curve gainDb, lowIldDb, coherence;  // means up to 3 kHz
+    Curve ipdDeg;                       // the mean up to 1.5 kHz
+};
+
+struct ByAzimuth {
+    Curve degrees;  // from the listener's nose
+    Cues heard, reference;
+    Curve ildErrorDb;                     // the mean absolute error over the bands
+    Curve targetGainDb;                   // the reference, 6 dB louder in the field of view
+    std::vector<float> magnitudeErrorDb;  // [frequency][azimuth]
+};
+
+struct ByBand {
+    Curve hz, ildErrorDb, levelDb;
+};
+
+struct Report {
+    Summary summary;
+    ByFrequency byFrequency;
+    ByAzimuth byAzimuth;
+    ByBand byBand;
+    std::vector<Warning> warnings;
+};
+
+/// How an array departs from the one that its filters were designed for.
+struct Faults {
+    ResponderPtr responses;      // none keeps the design's own
+    std::vector<Complex> gains;  // for each microphone; empty for none
+};
+
+/// The errors of a design's final taps, between its bins and, where it can be, off its directions.
+Report measureErrors(const Design& design, const Faults& faults = {});
+
+/// measureErrors(), with the design error, effective orders, directivity factor and warnings.
+Report analyse(const Design& design);
+
+/// A design with its report.
+struct Outcome {
+    DesignPtr design;
+    Report report;
+};
+using OutcomePtr = std::shared_ptr<const Outcome>;
+
+}  // namespace earmatch

@@ -1,0 +1,162 @@
+#include "core/analysis/studies.h"
+
+#include "core/acoustics/sphere_model.h"
+#include "core/base/random.h"
+
+namespace earmatch {
+namespace {
+
+/// Another responder's channels, each with a gain and moved as if in free air.
+class Altered final : public Responder {
+public:
+    Altered(ResponderPtr base, std::vector<float> gains, std::vector<Vec3> shiftsM)
+        : base_(std::move(base)), gains_(std::move(gains)), shiftsM_(std::move(shiftsM)) {}
+
+    int channels() const override { return base_->channels(); }
+    Extent extent() const override { return base_->extent(); }
+    const Mesh* mesh() const override { return base_->mesh(); }
+
+    Field sample(const Directions& directions, const Frequencies& frequencies) const override {
+        Field field = base_->sample(directions, frequencies);
+        parallelFor(channels(), [&](int m) {
+            for (int q = 0; q < count(directions); ++q) {
+                const double perHz = 2 * kPi * dot(directions[q], shiftsM_[m]) / kSpeedOfSound;
+                const ComplexD turn = std::polar(1.0, perHz * frequencies.stepHz);
+                ComplexD factor = std::polar<double>(gains_[m], perHz * frequencies.firstHz);
+                for (int k = 0; k < frequencies.size; ++k, factor *= turn) {
+                    const Complex value = field.at(k, m, q) * Complex(factor);
+                    field.row(k, m)[q] = value.real();
+                    field.row(k, m)[field.width() + q] = value.imag();
+                }
+            }
+        });
+        return field;
+    }
+
+private:
+    ResponderPtr base_;
+    std::vector<float> gains_;
+    std::vector<Vec3> shiftsM_;
+};
+
+ResponderPtr moved(const Array& array, const std::vector<Vec3>& shiftsM) {
+    if (array.kind != Array::Kind::Modelled)
+        return std::make_shared<Altered>(array.responses, std::vector(shiftsM.size(), 1.0F), shiftsM);
+    Layout layout = array.layout;
+    for (int m = 0; m < array.microphones(); ++m) {
+        Microphone& microphone = layout.microphones[m];
+        const bool stays = layout.onSurface(microphone);
+        microphone.positionM = microphone.positionM + shiftsM[m];
+        if (stays) microphone.positionM = normalised(microphone.positionM) * layout.radiusM;
+    }
+    return std::make_shared<SphereModel>(std::move(layout));
+}
+
+template <class Result, class Make>
+std::vector<Result> collect(int size, const std::stop_token& stop, const Progress& progress, Make&& make) {
+    std::vector<Result> results;
+    for (int i = 0; i < size; ++i) {
+        throwIfStopped(stop);
+        results.push_back(make(i));
+        if (progress) progress((i + 1.0) / size);
+    }
+    return results;
+}
+
+Spread spreadOf(const std::vector<Report>& reports, Ensemble::Band band, Curve x,
+                const std::function<Curve(const Report&)>& curveOf) {
+    std::vector<Curve> curves;
+    for (const Report& report : reports) x.resize(std::min(x.size(), curves.emplace_back(curveOf(report)).size()));
+    Spread spread{std::move(x)};
+    Curve values(curves.size());
+    for (int i = 0; i < count(spread.x); ++i) {
+        std::ranges::transform(curves, values.begin(), [&](const Curve& curve) { return curve[i]; });
+        const bool percentiles = band == Ensemble::Band::FivePercentiles;
+        spread.middle.push_back(percentiles ? median(values) : mean(values));
+        spread.low.push_back(percentiles ? quantile(values, 0.05) : mean(values) - standardDeviation(values));
+        spread.high.push_back(percentiles ? quantile(values, 0.95) : mean(values) + standardDeviation(values));
+    }
+    return spread;
+}
+
+}  // namespace
+
+Ensemble::Ensemble(const std::vector<Report>& reports, Band band) : size(count(reports)) {
+    const Report& first = reports.front();
+    const auto overFrequency = [&](Curve ByFrequency::*curve) {
+        return spreadOf(reports, band, first.byFrequency.hz, [&](auto& r) { return r.byFrequency.*curve; });
+    };
+    const auto overBands = [&](Curve ByBand::*curve) {
+        return spreadOf(reports, band, first.byBand.hz, [&](auto& r) { return r.byBand.*curve; });
+    };
+    const auto figure = [&](double Summary::*value) {
+        return spreadOf(reports, band, {0}, [&](auto& r) { return Curve{r.summary.*value}; });
+    };
+    complexErrorDb = overFrequency(&ByFrequency::complexErrorDb);
+    nmseDb = overFrequency(&ByFrequency::nmseDb);
+    magnitudeErrorDb = overFrequency(&ByFrequency::magnitudeErrorDb);
+    ildDb = spreadOf(reports, band, first.byAzimuth.degrees, [](auto& r) { return r.byAzimuth.heard.ildDb; });
+    itdUs = spreadOf(reports, band, first.byAzimuth.degrees, [](auto& r) { return r.byAzimuth.heard.itdUs; });
+    ildErrorByAzimuthDb =
+        spreadOf(reports, band, first.byAzimuth.degrees, [](auto& r) { return r.byAzimuth.ildErrorDb; });
+    ildErrorByBandDb = overBands(&ByBand::ildErrorDb);
+    bandLevelDb = overBands(&ByBand::levelDb);
+    ildErrorDb = figure(&Summary::ildErrorDb);
+    meanMagnitudeErrorDb = figure(&Summary::magnitudeErrorDb);
+    meanNmseDb = figure(&Summary::nmseDb);
+    lowBandErrorDb = figure(&Summary::lowBandErrorDb);
+}
+
+std::vector<Summary> againstRotation(const Array& array, const Hrtf& hrtf, const DesignOptions& options,
+                                     const std::vector<double>& yawsDeg, const std::stop_token& stop,
+                                     const Progress& progress) {
+    return collect<Summary>(count(yawsDeg), stop, progress, [&](int i) {
+        DesignOptions turned = options;
+        turned.pose.yawDeg += yawsDeg[i];
+        return measureErrors(design(array, hrtf, turned, {stop})).summary;
+    });
+}
+
+Ensemble underTolerances(const Design& design, const Tolerances& tolerances, const std::stop_token& stop,
+                         const Progress& progress) {
+    Random random(tolerances.seed);
+    const auto trial = [&](int) {
+        Faults faults;
+        std::vector<Vec3> shiftsM;
+        for (int m = 0; m < design.array.microphones(); ++m) {
+            const double gain = amplitudeFromDb(tolerances.gainDb * random.normal());
+            faults.gains.emplace_back(std::polar(gain, radians(tolerances.phaseDeg * random.normal())));
+            shiftsM.push_back(Vec3{random.normal(), random.normal(), random.normal()} * tolerances.positionM);
+        }
+        if (tolerances.positionM > 0) faults.responses = moved(design.array, shiftsM);
+        Report report = measureErrors(design, faults);
+        report.byAzimuth.magnitudeErrorDb = std::vector<float>();  // by far its largest part
+        return report;
+    };
+    return {collect<Report>(tolerances.trials, stop, progress, trial), Ensemble::Band::FivePercentiles};
+}
+
+std::vector<MicrophoneWorth> worthOfMicrophones(const Design& whole, const std::stop_token& stop,
+                                                const Progress& progress) {
+    const int size = whole.array.microphones();
+    return collect<MicrophoneWorth>(size, stop, progress, [&](int m) {
+        std::vector<float> gains(size, 1);
+        gains[m] = 0;
+        Array without = whole.array;
+        without.responses = std::make_shared<Altered>(whole.array.responses, gains, std::vector<Vec3>(size));
+        return MicrophoneWorth{measureErrors(design(without, whole.hrtf, whole.options, {stop})).summary,
+                               measureErrors(whole, {{}, {gains.begin(), gains.end()}}).summary};
+    });
+}
+
+std::vector<Curve> directivityDb(const Array& array, int microphone, const std::vector<double>& hz) {
+    std::vector<Curve> patterns;
+    for (const double frequency : hz) {
+        const Field field = array.responses->sample(horizonGrid(180).directions, {frequency, 1, 1});
+        Curve& levels = patterns.emplace_back();
+        for (int q = 0; q < field.directions(); ++q) levels.push_back(decibels(std::norm(field.at(0, microphone, q))));
+    }
+    return patterns;
+}
+
+}  // namespace earmatch

@@ -1,0 +1,52 @@
+#include "core/design/design.h"
+
+#include <chrono>
+
+#include "core/base/error.h"
+
+namespace earmatch {
+namespace {
+
+Design finished(const Problem& problem, Mixing solved) {
+    Design result{problem.array, problem.hrtf, problem.options};
+    result.mixing = std::move(solved);
+    if ((findMethod(problem.options.method).reads & Method::kFieldOfView) != 0) emphasise(problem, result.mixing);
+    limitToBand(result.mixing, problem.bins, problem.array.band);
+    result.filters = toFilters(result.mixing, problem.options.taps, problem.options.rateHz, 1 / problem.array.gain);
+    if (!allFinite(result.filters.taps)) {
+        fail(
+            "The design gave numbers that are not finite. Lower the SNR, or check the levels of the array and the "
+            "HRTF.");
+    }
+    return result;
+}
+
+}  // namespace
+
+Design design(const Array& array, const Hrtf& hrtf, const DesignOptions& options, const DesignControl& control) {
+    using Clock = std::chrono::steady_clock;
+    constexpr auto kDraftInterval = std::chrono::milliseconds(40);
+
+    const Method& method = findMethod(options.method);
+    const Problem problem(array, hrtf, options);
+    std::vector<LossTerms> learning;
+    Clock::time_point nextDraft;
+    const auto onStep = [&](const LossTerms& terms, const std::function<Mixing()>& current) {
+        learning.push_back(terms);
+        const Clock::time_point began = Clock::now();
+        if (!control.onDraft || began < nextDraft) return;
+        auto draft = std::make_shared<Design>(finished(problem, current()));
+        draft->learning = learning;
+        draft->settled = false;
+        control.onDraft(std::move(draft));
+        // Drafts may take a fifth of the time at most.
+        nextDraft =
+            Clock::now() + std::max<Clock::duration>(
+                               kDraftInterval, learning.size() > 1 ? 4 * (Clock::now() - began) : Clock::duration());
+    };
+    Design result = finished(problem, method.solve(problem, {control.stop, onStep}));
+    result.learning = std::move(learning);
+    return result;
+}
+
+}  // namespace earmatch

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "core/design/methods.h"
+
+namespace earmatch {
+
+/// Filters, with all that they were made from.
+struct Design {
+    Array array;
+    Hrtf hrtf;
+    DesignOptions options;
+    /// For the array's own signals, at whatever gain they have. The latency is half their length.
+    EarFilters filters;
+    /// What the filters were made from.
+    Mixing mixing;
+    /// An iterative method's loss at the start and after each step.
+    std::vector<LossTerms> learning;
+    /// False for the drafts of an iterative method.
+    bool settled = true;
+
+    int latency() const { return filters.length / 2; }
+};
+using DesignPtr = std::shared_ptr<const Design>;
+
+struct DesignControl {
+    /// Iterative methods throw Cancelled once it is set, but never before their first draft.
+    std::stop_token stop;
+    /// Gets an iterative method's start at once, then a better draft now and then. It never changes the result.
+    std::function<void(DesignPtr)> onDraft;
+};
+
+/// The same inputs always give the same filters, bit for bit on one kind of processor.
+Design design(const Array& array, const Hrtf& hrtf, const DesignOptions& options, const DesignControl& control = {});
+
+}  // namespace earmatch
