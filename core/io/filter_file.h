@@ -1,0 +1,31 @@
+#pragma once
+
+#include "core/base/error.h"
+#include "core/base/parallel.h"
+#include "core/design/design.h"
+
+namespace earmatch {
+
+/// Writes filters in the form that the file's extension names.
+///  - .wav: two channels, left and right, each with the microphones' filters end to end.
+///  - .conf: a jconvolver configuration, with that WAV beside it.
+///  - .sofa: GeneralFIR-E, with the microphones as emitters.
+void writeFilters(const Path& file, const Design& design);
+void writeFilterWav(const Path& file, const EarFilters& filters, const std::string& note = "");
+/// Refuses any other extension.
+void checkFilterExtension(const Path& file);
+
+/// Reads a filter WAV. One from Earmatch states how many microphones it is for. Another is taken to be for
+/// `microphones`, unless its taps plainly show a different number.
+EarFilters readFilters(const Path& file, int microphones);
+
+/// Filters for yaws in equal steps around the circle, from 0: one SOFA file, or a folder of WAVs with an index.csv.
+void writeFilterBank(const Path& target, const Design& design, const std::vector<EarFilters>& byYaw);
+
+/// What the array and its filters make of each direction, as an HRTF set that binaural plug-ins can play.
+void writeReproducedHrtf(const Path& file, const Design& design);
+
+/// An array's responses as SOFA, on a near-uniform grid and every 2 degrees of the horizon.
+void writeArraySofa(const Path& file, const Array& array, int rateHz);
+
+}  // namespace earmatch

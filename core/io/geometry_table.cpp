@@ -1,0 +1,374 @@
+#include <map>
+
+#include "core/base/limits.h"
+#include "core/base/text.h"
+#include "core/io/geometry.h"
+#include "core/io/table.h"
+
+namespace earmatch {
+namespace {
+
+using Coordinates = ImportOptions::Coordinates;
+
+enum class Role {
+    X,
+    Y,
+    Z,
+    Azimuth,
+    Elevation,
+    Colatitude,
+    Radius,
+    Theta,
+    Phi,
+    Name,
+    Gradient,
+    AimAzimuth,
+    AimElevation,
+    Muted
+};
+
+struct Column {
+    int index = -1;
+    double scale = 0;  // to metres or degrees; 0 if the file does not say
+};
+using Columns = std::map<Role, Column>;
+
+double lengthUnit(const std::string& word) {
+    static const std::map<std::string, double> units = {{"m", 1},         {"metre", 1},         {"meter", 1},
+                                                        {"cm", 0.01},     {"centimetre", 0.01}, {"centimeter", 0.01},
+                                                        {"mm", 1e-3},     {"millimetre", 1e-3}, {"millimeter", 1e-3},
+                                                        {"inch", 0.0254}, {"inche", 0.0254},    {"in", 0.0254}};
+    const auto found = units.find(word.size() > 4 && word.ends_with('s') ? word.substr(0, word.size() - 1) : word);
+    return found == units.end() ? 0 : found->second;
+}
+
+/// The last unit named, so that "x in mm" is not read as inches.
+double unitIn(const std::vector<std::string>& words) {
+    double scale = 0;
+    for (const std::string& word : words) {
+        if (lengthUnit(word) > 0) scale = lengthUnit(word);
+        if (word == "deg" || word.starts_with("degree")) scale = 1;
+        if (word == "rad" || word.starts_with("radian")) scale = degrees(1);
+    }
+    return scale;
+}
+
+std::optional<Role> roleOf(const std::vector<std::string>& words) {
+    using enum Role;
+    static const std::map<std::string, Role> roles = {{"x", X},
+                                                      {"y", Y},
+                                                      {"z", Z},
+                                                      {"posx", X},
+                                                      {"posy", Y},
+                                                      {"posz", Z},
+                                                      {"xpos", X},
+                                                      {"ypos", Y},
+                                                      {"zpos", Z},
+                                                      {"az", Azimuth},
+                                                      {"azi", Azimuth},
+                                                      {"azim", Azimuth},
+                                                      {"azimuth", Azimuth},
+                                                      {"el", Elevation},
+                                                      {"ele", Elevation},
+                                                      {"elev", Elevation},
+                                                      {"elevation", Elevation},
+                                                      {"colatitude", Colatitude},
+                                                      {"inclination", Colatitude},
+                                                      {"zenith", Colatitude},
+                                                      {"r", Radius},
+                                                      {"radius", Radius},
+                                                      {"dist", Radius},
+                                                      {"distance", Radius},
+                                                      {"theta", Theta},
+                                                      {"phi", Phi},
+                                                      {"gradient", Gradient},
+                                                      {"muted", Muted}};
+    for (const std::string& word : words) {
+        const auto found = roles.find(word);
+        if (found == roles.end()) continue;
+        if (words.front() != "aim") return found->second;
+        if (found->second == Azimuth || found->second == Elevation)
+            return found->second == Azimuth ? AimAzimuth : AimElevation;
+        return std::nullopt;
+    }
+    const bool names = std::ranges::any_of(
+        words, [](auto& w) { return w == "name" || w == "label" || w == "mic" || w == "microphone" || w == "id"; });
+    return names ? std::optional(Name) : std::nullopt;
+}
+
+/// A number, with the length unit that may follow it in its cell; 0 for none.
+std::optional<std::pair<double, double>> quantityIn(std::string_view cell) {
+    if (cell.ends_with("°")) cell.remove_suffix(2);
+    const std::size_t end = cell.find_last_not_of("abcdefghijklmnopqrstuvwxyz") + 1;
+    const double unit = lengthUnit(std::string(cell.substr(end)));
+    const std::optional<double> value = parseCellNumber(unit > 0 ? cell.substr(0, end) : cell);
+    return value ? std::optional(std::pair(*value, unit)) : std::nullopt;
+}
+
+int numbersIn(const TableRow& row) {
+    return static_cast<int>(std::ranges::count_if(row.cells, [](auto& cell) { return quantityIn(cell).has_value(); }));
+}
+
+bool isComment(const TableRow& row) {
+    return row.cell(0).starts_with('#') || row.cell(0).starts_with('%') || row.cell(0).starts_with("//");
+}
+
+/// Tries each separator, and keeps the one that yields the most numbers in rows of two or more.
+std::vector<TableRow> splitByBestSeparator(std::string text) {
+    for (const char* space : {"\u00A0", "\u202F"}) text = replaced(text, space, " ");
+    if (std::ranges::count(text, '\n') > 20'000)
+        fail("It has far more lines than an array has microphones. Check that it is the right file.");
+    std::vector<TableRow> best;
+    int bestScore = -1;
+    for (const char separator : {';', '\t', ',', '|', ' '}) {
+        std::vector<TableRow> rows = splitTable(text, separator);
+        int score = 0;
+        for (TableRow& row : rows) {
+            // A comment may follow the numbers.
+            for (std::size_t i = 1; i < row.cells.size() && !isComment(row); ++i) {
+                const std::size_t mark = row.cells[i].find('#');
+                if (mark == 0 && separator == ' ') row.cells.resize(i);
+                if (mark > 0 && mark != std::string::npos && parseCellNumber(row.cells[i].substr(0, mark)))
+                    row.cells[i].resize(mark);
+            }
+            // Splitting decimal commas leaves halves of two numbers in one cell, which counts against it.
+            const auto torn = [](const std::string& c) {
+                return !quantityIn(c) && c.find_first_not_of("0123456789-+eE.,; \t|−") == std::string::npos &&
+                       !c.empty();
+            };
+            if (!isComment(row) && numbersIn(row) >= 2)
+                score += 2 * numbersIn(row) - static_cast<int>(std::ranges::count_if(row.cells, torn));
+        }
+        if (score > bestScore) {
+            best = std::move(rows);
+            bestScore = score;
+        }
+    }
+    return best;
+}
+
+Columns columnsOfHeader(const TableRow& row) {
+    Columns columns;
+    int index = 0;
+    Column* last = nullptr;
+    for (const std::string& cell : row.cells) {
+        const std::vector<std::string> words = wordsOf(cell);
+        if (&cell == row.cells.data() && isComment(row) && words.empty() && cell != "#") continue;
+        // With spaces as separators, "x (mm)" falls into two cells.
+        if (last != nullptr && (cell.starts_with('(') || cell.starts_with('[')) && !roleOf(words)) {
+            last->scale = unitIn(words);
+            continue;
+        }
+        last = nullptr;
+        if (const std::optional<Role> role = roleOf(words); role && (*role == Role::Name || !columns.contains(*role))) {
+            last = &(columns[*role] = {index, unitIn(words)});
+        }
+        ++index;
+    }
+    using enum Role;
+    const bool places = (columns.contains(X) && columns.contains(Y)) || columns.contains(Azimuth) ||
+                        columns.contains(Phi) || columns.contains(Theta);
+    return places ? columns : Columns();
+}
+
+/// Without a header the columns are in the usual order, perhaps after one of names or of numbers that count the rows.
+Columns columnsByPosition(const std::vector<TableRow>& data, Coordinates coordinates) {
+    int size = 0;
+    bool counts = true, names = true;
+    for (int i = 0; i < count(data); ++i) {
+        size = std::max(size, count(data[i].cells));
+        const std::optional<double> first = parseCellNumber(data[i].cell(0)), start = parseCellNumber(data[0].cell(0));
+        counts = counts && first && (start == 0.0 || start == 1.0) && *first == *start + i;
+        names = names && !quantityIn(data[i].cell(0));
+    }
+    const int first = names || (counts && size == 4) ? 1 : 0;
+    const bool namesLast = size - first == 4 && std::ranges::none_of(data, [&](auto& row) {
+                               return quantityIn(row.cell(size - 1)).has_value();
+                           });
+    const int used = size - first - (namesLast ? 1 : 0);
+    if (used > 3 || (used < 3 && coordinates == Coordinates::Auto)) {
+        fail(
+            "It has {} columns of numbers and no header, so their meaning is in doubt. Add a header such as "
+            "x_mm,y_mm,z_mm, or keep three columns and give --coordinates.",
+            used);
+    }
+    using enum Role;
+    const bool polar = coordinates == Coordinates::Elevation || coordinates == Coordinates::Colatitude;
+    const std::array roles =
+        polar ? std::array{Azimuth, coordinates == Coordinates::Elevation ? Elevation : Colatitude, Radius}
+              : std::array{X, Y, Z};
+    Columns columns;
+    for (int i = 0; i < used; ++i) columns[roles[i]] = {first + i};
+    if (names || namesLast) columns[Name] = {names ? 0 : size - 1};
+    return columns;
+}
+
+/// Physicists and mathematicians swap these two letters, so the user must say whether theta is elevation or colatitude.
+void resolveThetaAndPhi(Columns& columns, Coordinates coordinates) {
+    using enum Role;
+    if (columns.contains(X) || (!columns.contains(Theta) && !columns.contains(Phi))) return;
+    if (coordinates != Coordinates::Elevation && coordinates != Coordinates::Colatitude) {
+        fail(
+            "Its angles theta and phi mean different things in different labs. Rename them azimuth and elevation, or, "
+            "if phi is the azimuth, give --coordinates elevation or --coordinates colatitude for theta.");
+    }
+    if (columns.contains(Phi)) columns.try_emplace(Azimuth, columns[Phi]);
+    if (columns.contains(Theta))
+        columns.try_emplace(coordinates == Coordinates::Elevation ? Elevation : Colatitude, columns[Theta]);
+}
+
+class RowReader {
+public:
+    RowReader(Columns columns, double forcedScale, double radiusM)
+        : columns_(std::move(columns)), forcedScale_(forcedScale), radiusM_(radiusM) {
+        for (const Role role : {Role::X, Role::Y, Role::Z, Role::Radius}) {
+            if (has(role) && columns_[role].scale > 0) sharedScale_ = columns_[role].scale;
+        }
+    }
+
+    /// Whether any length so far had to be taken as metres for want of a unit.
+    bool assumedMetres() const { return assumedMetres_; }
+
+    Microphone read(const TableRow& row) {
+        using enum Role;
+        Microphone microphone;
+        if (has(X) && has(Y)) {
+            microphone.positionM = {metres(row, X, "x"), metres(row, Y, "y"), has(Z) ? metres(row, Z, "z") : 0};
+        } else {
+            if (!has(Azimuth)) fail("Its header has no azimuth. Name the columns azimuth, elevation and radius.");
+            if (!has(Radius) && radiusM_ == 0)
+                fail("It has angles but no radius. Add a radius column, or give --radius.");
+            const double elevation = has(Elevation)    ? angle(row, Elevation, "the elevation")
+                                     : has(Colatitude) ? 90 - angle(row, Colatitude, "the colatitude")
+                                                       : 0;
+            if (std::abs(elevation) > 90.01) {
+                fail(
+                    "Line {} has an elevation of {:.4g}°. If the angle is measured from the top, name its column "
+                    "colatitude.",
+                    row.line, elevation);
+            }
+            const double radiusM = has(Radius) ? metres(row, Radius, "the radius") : radiusM_;
+            if (radiusM < 0) fail("Line {} has a negative radius. Make it positive.", row.line);
+            microphone.positionM = direction(angle(row, Azimuth, "the azimuth"), elevation) * radiusM;
+        }
+        if (has(Name) && !parseCellNumber(row.cell(columns_[Name].index)))
+            microphone.name = unguarded(row.cell(columns_[Name].index));
+        if (has(Gradient)) microphone.gradient = std::clamp(quantity(row, Gradient, "the gradient").first, 0.0, 1.0);
+        if (has(AimAzimuth) && has(AimElevation))
+            microphone.aim = direction(angle(row, AimAzimuth, "the aim"), angle(row, AimElevation, "the aim"));
+        if (has(Muted)) microphone.muted = parseCellNumber(row.cell(columns_[Muted].index)).value_or(0) != 0;
+        return microphone;
+    }
+
+private:
+    bool has(Role role) const { return columns_.contains(role); }
+
+    std::pair<double, double> quantity(const TableRow& row, Role role, const char* what) {
+        const std::string_view cell = row.cell(columns_[role].index);
+        if (cell.empty()) fail("Line {} has no value for {}. Fill it in, or remove the row.", row.line, what);
+        const auto value = quantityIn(cell);
+        if (!value)
+            fail("Line {} has \"{}\" for {}, which is not a finite number. Mend that cell.", row.line, excerpt(cell),
+                 what);
+        return *value;
+    }
+
+    double angle(const TableRow& row, Role role, const char* what) {
+        return quantity(row, role, what).first * (columns_[role].scale > 0 ? columns_[role].scale : 1);
+    }
+
+    double metres(const TableRow& row, Role role, const char* what) {
+        const auto [value, ownScale] = quantity(row, role, what);
+        for (const double scale : {forcedScale_, ownScale, columns_[role].scale, sharedScale_}) {
+            if (scale > 0) return value * scale;
+        }
+        assumedMetres_ = assumedMetres_ || value != 0;
+        return value;
+    }
+
+    Columns columns_;
+    double forcedScale_, radiusM_, sharedScale_ = 0;
+    bool assumedMetres_ = false;
+};
+
+void checkUnitIsPlausible(const Geometry& geometry, const std::vector<TableRow>& preamble) {
+    double farthest = 0;
+    for (const Microphone& microphone : geometry.microphones)
+        farthest = std::max(farthest, length(microphone.positionM));
+    if (farthest > limits::kMicrophoneDistanceM) {
+        fail(
+            "Its columns name no unit, and {:.4g} is too far for metres. Give --units mm or --units cm, or "
+            "--coordinates elevation if the numbers are azimuth, elevation and radius.",
+            farthest);
+    }
+    for (const TableRow& row : preamble) {
+        for (const std::string& word : wordsOf(joined(row.cells, " "))) {
+            if (word == "in" || lengthUnit(word) == 0 || lengthUnit(word) == 1 || farthest < 0.3) continue;
+            fail("Its columns name no unit, but line {} speaks of {}. Say which it is with --units.", row.line, word);
+        }
+    }
+}
+
+}  // namespace
+
+Geometry parseGeometryTable(std::string_view text, const ImportOptions& options, double radiusM) {
+    const std::vector<TableRow> rows = splitByBestSeparator(std::string(text));
+    auto header = std::ranges::find_if(
+        rows, [](auto& row) { return !isComment(row) && numbersIn(row) == 0 && !columnsOfHeader(row).empty(); });
+    const auto isData = [](const TableRow& row) {
+        return !isComment(row) && numbersIn(row) > 0 && 3 * numbersIn(row) >= std::min(count(row.cells), 6);
+    };
+    auto firstData = std::find_if(header == rows.end() ? rows.begin() : header, rows.end(), [&](auto& row) {
+        return isData(row) && (header != rows.end() || numbersIn(row) >= 2);
+    });
+    if (firstData == rows.end()) fail("It has no rows of coordinates. Give one row of x, y and z for each microphone.");
+
+    // The header is the last one above the numbers; NumPy writes it as a comment. A row of units may follow it.
+    Columns columns;
+    for (auto row = rows.begin(); row != firstData; ++row) {
+        TableRow bare = *row;
+        if (bare.cells.front() == "#" && count(bare.cells) > count(firstData->cells))
+            bare.cells.erase(bare.cells.begin());
+        if (Columns named = columnsOfHeader(bare); !named.empty() && (!isComment(*row) || header > row)) {
+            columns = std::move(named);
+        } else if (!isComment(*row)) {
+            for (auto& [role, column] : columns)
+                column.scale = column.scale > 0 ? column.scale : unitIn(wordsOf(row->cell(column.index)));
+        }
+    }
+    std::vector<TableRow> data;
+    std::copy_if(firstData, rows.end(), std::back_inserter(data), [](auto& row) {
+        return !isComment(row) &&
+               (numbersIn(row) > 0 || (count(row.cells) >= 3 && count(row.cells) <= 4 && columnsOfHeader(row).empty()));
+    });
+    if (columns.empty()) {
+        if (firstData != rows.begin() && options.coordinates == Coordinates::Auto) {
+            const TableRow& above = firstData[-1];
+            if (!isComment(above) && above.cells.size() == firstData->cells.size() &&
+                std::ranges::none_of(above.cells, [](auto& c) { return c.size() > 16; })) {
+                fail(
+                    "The header on line {} is not understood. Name the columns x, y, z or azimuth, elevation, radius, "
+                    "or give --coordinates.",
+                    above.line);
+            }
+        }
+        columns = columnsByPosition(data, options.coordinates);
+    } else if (header < firstData) {
+        for (const TableRow& row : data) {
+            if (numbersIn(row) <= count(header->cells)) continue;
+            fail(
+                "Line {} has more numbers than the header has columns. If they have decimal commas, separate the "
+                "columns with semicolons.",
+                row.line);
+        }
+    }
+    resolveThetaAndPhi(columns, options.coordinates);
+
+    Geometry geometry;
+    RowReader reader(columns, metresPer(options.unit), radiusM);
+    for (const TableRow& row : data) geometry.microphones.push_back(reader.read(row));
+    if (reader.assumedMetres()) checkUnitIsPlausible(geometry, {rows.begin(), firstData});
+    return geometry;
+}
+
+}  // namespace earmatch

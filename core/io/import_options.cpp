@@ -1,0 +1,35 @@
+#include "core/io/import_options.h"
+
+#include <map>
+
+#include "core/base/error.h"
+#include "core/base/text.h"
+
+namespace earmatch {
+
+std::array<Vec3, 3> parseAxes(const std::string& axes) {
+    static const std::map<std::string, Vec3> named = {{"front", {1, 0, 0}}, {"back", {-1, 0, 0}},
+                                                      {"left", {0, 1, 0}},  {"right", {0, -1, 0}},
+                                                      {"up", {0, 0, 1}},    {"down", {0, 0, -1}}};
+    const std::vector<std::string> words = wordsOf(axes);
+    std::array<Vec3, 3> result;
+    for (int i = 0; i < 3 && count(words) == 3; ++i) result[i] = named.contains(words[i]) ? named.at(words[i]) : Vec3{};
+    if (dot(result[0], cross(result[1], result[2])) == 0) {
+        fail("The axes \"{}\" are not understood. Say where x, y and z point, as in left,up,front.", excerpt(axes));
+    }
+    return result;
+}
+
+Vec3 ImportOptions::oriented(const Vec3& v) const {
+    const auto [x, y, z] = parseAxes(axes);
+    Vec3 result = x * v.x + y * v.y + z * v.z;
+    if (mirror) result.y = -result.y;
+    return result;
+}
+
+std::vector<int> ImportOptions::chosenChannels(int available) const {
+    return parseIndexList(trimmed(channels).empty() ? fmt::format("1-{}", available) : channels, available,
+                          "--channels");
+}
+
+}  // namespace earmatch

@@ -1,0 +1,123 @@
+#include "core/io/mat_file.h"
+
+#include <matio.h>
+
+#include <cstring>
+#include <fstream>
+
+#include "core/base/limits.h"
+
+namespace earmatch {
+namespace {
+
+using MatVariable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
+
+/// matio reports some failures only in its log, and goes on with whatever was in memory.
+bool matioComplained = false;
+
+void noteComplaint(int level, char* /*message*/) {
+    matioComplained = matioComplained || (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL)) != 0;
+}
+
+template <class Stored>
+std::vector<double> widened(const void* data, std::size_t size) {
+    return {static_cast<const Stored*>(data), static_cast<const Stored*>(data) + size};
+}
+
+std::vector<double> numbersOf(matio_classes type, const void* data, std::size_t size, const std::string& name) {
+    if (data == nullptr) fail("Its {} cannot be read. The file may be damaged; download or save it again.", name);
+    switch (type) {
+        case MAT_C_DOUBLE:
+            return widened<double>(data, size);
+        case MAT_C_SINGLE:
+            return widened<float>(data, size);
+        case MAT_C_INT8:
+            return widened<std::int8_t>(data, size);
+        case MAT_C_UINT8:
+            return widened<std::uint8_t>(data, size);
+        case MAT_C_INT16:
+            return widened<std::int16_t>(data, size);
+        case MAT_C_UINT16:
+            return widened<std::uint16_t>(data, size);
+        case MAT_C_INT32:
+            return widened<std::int32_t>(data, size);
+        case MAT_C_UINT32:
+            return widened<std::uint32_t>(data, size);
+        case MAT_C_INT64:
+            return widened<std::int64_t>(data, size);
+        case MAT_C_UINT64:
+            return widened<std::uint64_t>(data, size);
+        default:
+            fail("Its {} is not a numeric array. Save it as one.", name);
+    }
+}
+
+std::size_t checkedSize(const matvar_t& variable, const std::string& name) {
+    double size = variable.rank > 0 && variable.dims != nullptr ? 1 : 0;
+    for (int i = 0; i < variable.rank && size > 0; ++i) size *= static_cast<double>(variable.dims[i]);
+    if (size == 0) fail("Its {} is empty. Save it again with its data.", name);
+    if (size > limits::kMeasuredSamples)
+        fail("Its {} holds {} numbers, and the limit is {}. Save a smaller part.", name, size,
+             limits::kMeasuredSamples);
+    return static_cast<std::size_t>(size);
+}
+
+/// A version 5 file is a chain of elements that state their sizes. matio reads a cut one without a word.
+void checkWhole(const Path& file) {
+    const std::string header = readStart(file, 128);
+    if (header.starts_with("MATLAB 7.3")) return;
+    const std::uintmax_t size = std::filesystem::file_size(file);
+    std::ifstream stream(file, std::ios::binary);
+    std::uintmax_t at = 128;
+    for (std::array<char, 8> tag{};
+         at + 8 <= size && stream.seekg(static_cast<std::streamoff>(at)).read(tag.data(), 8);) {
+        if (header[126] == 'M') std::reverse(tag.begin() + 4, tag.end());
+        std::uintmax_t bytes = 0;
+        for (int i = 7; i >= 4; --i) bytes = bytes << 8 | static_cast<unsigned char>(tag[i]);
+        at += 8 + bytes;
+    }
+    if (at > size) failIn(file, "The file is cut short. Download or save it again.");
+}
+
+}  // namespace
+
+MatReader::MatReader(const Path& file) {
+    if (kindOf(file) != FileKind::Mat) failIn(file, "This is not a MAT file. Save it from MATLAB with -v7 or -v7.3.");
+    checkWhole(file);
+    Mat_LogInitFunc("earmatch", noteComplaint);
+    file_ = Mat_Open(file.string().c_str(), MAT_ACC_RDONLY);
+    if (file_ == nullptr) failIn(file, "The file is cut short or damaged. Download or save it again.");
+}
+
+MatReader::~MatReader() {
+    Mat_Close(file_);
+}
+
+bool MatReader::has(const std::string& variable) const {
+    return MatVariable(Mat_VarReadInfo(file_, variable.c_str()), Mat_VarFree) != nullptr;
+}
+
+MatArray MatReader::array(const std::string& variable, const std::string& field) const {
+    const std::string name = field.empty() ? variable : variable + "." + field;
+    const auto part = [&](const MatVariable& whole) {
+        matvar_t* found =
+            whole && !field.empty() ? Mat_VarGetStructFieldByName(whole.get(), field.c_str(), 0) : whole.get();
+        if (found == nullptr) fail("It has no {}. Save it again with that variable.", name);
+        return found;
+    };
+    checkedSize(*part(MatVariable(Mat_VarReadInfo(file_, variable.c_str()), Mat_VarFree)), name);
+    matioComplained = false;
+    const MatVariable whole(Mat_VarRead(file_, variable.c_str()), Mat_VarFree);
+    if (!whole || matioComplained)
+        fail("Its {} cannot be read. The file may be damaged; download or save it again.", name);
+
+    const matvar_t& stored = *part(whole);
+    const std::size_t size = checkedSize(stored, name);
+    MatArray array{{stored.dims, stored.dims + stored.rank}, {}, {}};
+    const auto* parts = stored.isComplex != 0 ? static_cast<const mat_complex_split_t*>(stored.data) : nullptr;
+    array.real = numbersOf(stored.class_type, parts != nullptr ? parts->Re : stored.data, size, name);
+    if (parts != nullptr) array.imaginary = numbersOf(stored.class_type, parts->Im, size, name);
+    return array;
+}
+
+}  // namespace earmatch
