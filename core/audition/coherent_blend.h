@@ -1,0 +1,22 @@
+#pragma once
+
+#include "core/design/covariance.h"
+#include "core/design/mixing.h"
+
+namespace earmatch {
+
+/// A mixing W together with W D, from which its diffuse-field correlation with any other follows at little cost.
+struct Blendable {
+    Blendable(Mixing weights, const Covariance& diffuse);
+
+    Mixing mixing, timesDiffuse;
+};
+
+/// The filters a `share` of the way from `a` to `b`: exactly `a` at 0 and `b` at 1, and continuous between.
+///
+/// MagLS and iMagLS choose their own phase, so a plain mix of two poses can cancel. Here, for each ear and bin, the
+/// phase between the two is turned through, not faded across. Where they differ by more than a phase, the change is
+/// made over a short stretch in the middle. The result keeps their diffuse-field power.
+Blendable blendCoherently(const Blendable& a, const Blendable& b, double share);
+
+}  // namespace earmatch

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <atomic>
+
+#include "core/audition/voice.h"
+#include "core/dsp/convolver.h"
+#include "core/dsp/limiter.h"
+
+namespace earmatch {
+
+/// How the sound passes from one set of filters to the next.
+enum class Transition {
+    /// Equal to running both sets all along and blending their outputs along a raised cosine of about 5 ms.
+    CrossFade,
+    /// 5 ms out, then 5 ms in, as ITU-R BS.1534 asks.
+    OutThenIn,
+};
+
+/// The real-time path: loops and live channels, through a convolver, a volume and a limiter.
+///
+/// One thread calls process(), which never allocates, frees, locks or throws. One other thread calls play(). Any
+/// thread may call the rest.
+class Renderer {
+public:
+    Renderer(int rateHz, int block);
+    Renderer(const Renderer&) = delete;
+    Renderer& operator=(const Renderer&) = delete;
+    ~Renderer();
+
+    int rateHz() const { return rateHz_; }
+    int block() const { return block_; }
+
+    /// Replaces what is playing, or what is still waiting to. The position and the inputs' past carry over as long as
+    /// the feed is the same and no filter is longer than `longest` ever was.
+    void play(const Feed& feed, int longest, std::span<const EarFilters> filters, Transition transition);
+    /// Whether the last play() has yet to reach the output.
+    bool pending() const { return waiting_.load() != nullptr; }
+
+    /// Reached along a ramp. 0 fades to silence.
+    void setGain(float gain) { targetGain_ = gain; }
+    /// Loops between two frames, with 5 ms fades. An `end` of 0 lets every signal loop by itself.
+    void setRegion(int start, int end) { region_ = static_cast<std::int64_t>(start) << 32 | end; }
+
+    std::int64_t position() const { return shownPosition_; }
+    /// The highest sample of an ear, and the limiter's lowest gain, since the last call.
+    float takePeak(int ear) { return peaks_[ear].exchange(0); }
+    float takeLimiting() { return limiting_.exchange(1); }
+
+    /// `in` has `inputs` interleaved channels and may be null; `out` has two. Any number of frames.
+    void process(const float* in, int inputs, float* out, int frames) noexcept;
+
+private:
+    struct Program {
+        Feed feed;
+        Convolver convolver;
+        int reach;
+        Floats live;    // [channel][frame] of the coming block
+        int heard = 0;  // frames since it began, up to a fade's length
+    };
+    struct Message {
+        std::shared_ptr<Program> program;
+        PartitionedFilters filters;
+        Transition transition;
+        Message* nextRetired = nullptr;
+    };
+
+    void renderBlock();
+    void takeMessage();
+    void advance();
+    void pushInputs(Program& program);
+    void retire(Message* message);
+    void freeRetired();
+    float fadeAt(int frame) const { return frame <= 0 ? 0 : frame >= count(fade_) ? 1 : fade_[frame]; }
+
+    int rateHz_, block_;
+    std::vector<float> fade_;
+    std::shared_ptr<Program> newest_;  // play()'s own
+
+    std::atomic<Message*> waiting_ = nullptr, retired_ = nullptr;
+    std::atomic<float> targetGain_ = 1, limiting_ = 1;
+    std::array<std::atomic<float>, kEars> peaks_{};
+    std::atomic<std::int64_t> region_ = 0, shownPosition_ = 0;
+
+    // The rest is process()'s own.
+    Message *current_ = nullptr, *previous_ = nullptr;
+    int faded_ = 0, handedOut_, gate_;
+    std::int64_t position_ = 0, blockPosition_ = 0;
+    int jumpAt_ = 0;  // the frame of this block from which the loops are read at position_
+    float gain_ = -1;
+    Floats ears_, oldEars_, input_, gates_;
+    Limiter limiter_;
+};
+
+}  // namespace earmatch

@@ -1,0 +1,116 @@
+#include "core/audition/stage.h"
+
+#include <numeric>
+
+#include "core/base/limits.h"
+#include "core/base/memo.h"
+#include "core/dsp/resample.h"
+#include "core/io/audio_file.h"
+
+namespace earmatch {
+namespace {
+
+/// Tells fields apart without keeping them alive. While a weak pointer exists, no other field can share its owner.
+struct FieldIdentity {
+    std::weak_ptr<const SoundField> field;
+    bool operator==(const FieldIdentity& other) const {
+        return !field.owner_before(other.field) && !other.field.owner_before(field);
+    }
+};
+
+std::shared_ptr<const SoundField> fieldOf(const Scene& scene, const Source& source, int rateHz,
+                                          const std::stop_token& stop) {
+    static Memo<std::tuple<std::optional<Room>, Vec3, Vec3, int>, SoundField> fields(limits::kSources);
+    const std::optional<Room> room = scene.kind == Scene::Kind::Room ? std::optional(scene.room) : std::nullopt;
+    return fields.get({room, source.positionM, scene.listenerM, rateHz}, [&] {
+        return room ? roomField(*room, source.positionM, scene.listenerM, rateHz, stop)
+                    : freeField(source.positionM, scene.listenerM, rateHz);
+    });
+}
+
+/// A measured room has no absolute level, so it gets the energy of a source 2 m away.
+std::shared_ptr<const Pickup> measuredRoom(const std::string& file, int rateHz) {
+    static Memo<std::pair<FileStamp, int>, Pickup> rooms(2);
+    return rooms.get({FileStamp(file), rateHz}, [&] {
+        Pickup room{0, resampled(readRoomResponses(file), rateHz).channels};
+        double total = 1e-60;
+        for (const std::vector<float>& channel : room.channels) total += energy(channel) / count(room.channels);
+        for (std::vector<float>& channel : room.channels) {
+            for (float& tap : channel) tap = narrow(tap * 0.5 / std::sqrt(total));
+        }
+        return room;
+    });
+}
+
+}  // namespace
+
+Stage::Stage(Scene scene, int rateHz, const std::stop_token& stop) : scene_(std::move(scene)), rateHz_(rateHz) {
+    if (scene_.hasSources() && (scene_.sources.empty() || count(scene_.sources) > limits::kSources)) {
+        fail("The scene has {} sources. Give it from 1 to {}.", scene_.sources.size(), limits::kSources);
+    }
+    if ((scene_.kind == Scene::Kind::MeasuredRoom || scene_.kind == Scene::Kind::Recording) && scene_.file.empty()) {
+        fail("The scene has no file yet. Choose its recording or room responses.");
+    }
+    if (scene_.kind == Scene::Kind::MeasuredRoom) measured_ = measuredRoom(scene_.file, rateHz);
+    if (!scene_.simulated()) return;
+    for (const Source& source : scene_.sources) fields_.push_back(fieldOf(scene_, source, rateHz, stop));
+}
+
+std::shared_ptr<const BlockResponses> Stage::arrivalsFor(int source, const Responder& receiver) const {
+    static Memo<std::pair<FieldIdentity, int>, BlockResponses> known(100'000'000);
+    const int length = responseFrame(receiver, rateHz_).length;
+    std::vector<BlockResponses::Row> rows;
+    std::size_t bytes = 1'000'000;
+    for (const Arrival& arrival : field(source).arrivals) {
+        rows.push_back({arrival.start, arrival.taps});
+        bytes += 8 * arrival.taps.size();
+    }
+    return known.get(
+        {{fields_[source]}, length}, [&] { return BlockResponses(rows, length); }, bytes);
+}
+
+Pickup Stage::pickup(int source, const Responder& receiver, const Rotation& turn) const {
+    return pickupOf(field(source), *arrivalsFor(source, receiver), receiver, turn, rateHz_);
+}
+
+Pickup pickupOf(const SoundField& field, const BlockResponses& arrivals, const Responder& receiver,
+                const Rotation& turn, int rateHz) {
+    Directions directions;
+    for (const Arrival& arrival : field.arrivals) directions.push_back(arrival.direction);
+    const ImpulseResponses responses = impulseResponses(receiver, turn.inverse() * directions, rateHz);
+    return {SoundField::kLead + responses.lead, arrivals.filtered(receiver.channels(), [&](int arrival, int channel) {
+                return responses.at(arrival, channel);
+            })};
+}
+
+std::shared_ptr<const Pickup> Stage::atMicrophones(int source, const Array& array) const {
+    const auto atGain = [&](Pickup picked) {
+        for (std::vector<float>& channel : picked.channels) {
+            for (float& tap : channel) tap *= narrow(array.gain);
+        }
+        return picked;
+    };
+    if (measured_) {
+        Pickup chosen;
+        for (const int channel : channelMap(array, count(measured_->channels), scene_.file))
+            chosen.channels.push_back(measured_->channels[channel]);
+        return std::make_shared<const Pickup>(atGain(std::move(chosen)));
+    }
+    static Memo<std::tuple<FieldIdentity, std::uint64_t, Pose>, Pickup> known(24);
+    return known.get({{fields_[source]}, array.responses->id(), scene_.arrayPose},
+                     [&] { return atGain(pickup(source, *array.responses, Rotation(scene_.arrayPose))); });
+}
+
+std::vector<int> channelMap(const Array& array, int channels, const Path& file) {
+    if (channels == array.fileChannels) return array.chosenChannels;
+    if (channels != array.microphones()) {
+        failIn(file,
+               "It has {} channel{}, but the array {} has {} microphones. Choose the array that it was made with.",
+               channels, channels == 1 ? "" : "s", array.name, array.microphones());
+    }
+    std::vector<int> same(channels);
+    std::iota(same.begin(), same.end(), 0);
+    return same;
+}
+
+}  // namespace earmatch

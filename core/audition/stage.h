@@ -1,0 +1,49 @@
+#pragma once
+
+#include "core/acoustics/array.h"
+#include "core/audition/scene.h"
+#include "core/base/error.h"
+#include "core/dsp/block_responses.h"
+
+namespace earmatch {
+
+/// One source's impulse response on each channel of an array or a pair of ears.
+struct Pickup {
+    int lead = 0;  // the sample at which the source fires
+    std::vector<std::vector<float>> channels;
+};
+
+/// The acoustics of a scene at one rate, with no signals. Immutable. Rooms are cached, so a stage that differs only
+/// in its levels or signals costs nothing to make.
+class Stage {
+public:
+    Stage(Scene scene, int rateHz, const std::stop_token& stop = {});
+
+    const Scene& scene() const { return scene_; }
+    int rateHz() const { return rateHz_; }
+    /// Only for simulated scenes.
+    const SoundField& field(int source) const { return *fields_[source]; }
+
+    /// What the array's microphones pick up, at the array's own gain.
+    std::shared_ptr<const Pickup> atMicrophones(int source, const Array& array) const;
+
+    /// The arrivals of a simulated source, ready for any pose of `receiver`.
+    std::shared_ptr<const BlockResponses> arrivalsFor(int source, const Responder& receiver) const;
+    /// What `receiver` picks up when it is turned by `turn` in the room.
+    Pickup pickup(int source, const Responder& receiver, const Rotation& turn) const;
+
+private:
+    Scene scene_;
+    int rateHz_;
+    std::vector<std::shared_ptr<const SoundField>> fields_;
+    std::shared_ptr<const Pickup> measured_;
+};
+
+/// Stage::pickup(), for a caller that holds on to the result of arrivalsFor().
+Pickup pickupOf(const SoundField& field, const BlockResponses& arrivals, const Responder& receiver,
+                const Rotation& turn, int rateHz);
+
+/// For each microphone, its channel in a file of `channels`. Refuses a count that does not fit, naming `file`.
+std::vector<int> channelMap(const Array& array, int channels, const Path& file);
+
+}  // namespace earmatch

@@ -1,0 +1,194 @@
+#include "core/audition/voice.h"
+
+#include <utility>
+
+#include "core/base/memo.h"
+
+namespace earmatch {
+namespace {
+
+EarFilters asEarFilters(const std::vector<std::vector<float>>& ears, double gain, int rateHz) {
+    EarFilters filters(rateHz, 1, count(ears.front()));
+    for (int ear = 0; ear < kEars; ++ear) {
+        std::ranges::transform(ears[ear], filters.at(ear, 0).begin(),
+                               [g = narrow(gain)](float tap) { return g * tap; });
+    }
+    return filters;
+}
+
+class ReferenceVoice final : public Voice {
+public:
+    ReferenceVoice(std::shared_ptr<const Stage> stage, const Hrtf& hrtf, const FieldOfView& fov)
+        : stage_(std::move(stage)), ears_(referenceEars(stage_->scene(), hrtf, stage_->rateHz()).responses) {
+        for (int s = 0; s < count(stage_->scene().sources); ++s) {
+            arrivals_.push_back(stage_->arrivalsFor(s, *ears_));
+            gains_.push_back(referenceGain(*stage_, s, fov));
+            length_ = std::max(length_, arrivals_.back()->length());
+        }
+    }
+
+    std::vector<EarFilters> filters(const Pose& pose) const override {
+        const Rotation turn = Rotation(stage_->scene().arrayPose) * Rotation(pose);
+        std::vector<EarFilters> parts(arrivals_.size(), EarFilters(stage_->rateHz(), 1, 0));
+        for (int s = 0; s < count(parts); ++s) {
+            if (gains_[s] == 0) continue;
+            parts[s] = asEarFilters(pickupOf(stage_->field(s), *arrivals_[s], *ears_, turn, stage_->rateHz()).channels,
+                                    gains_[s], stage_->rateHz());
+        }
+        return parts;
+    }
+    int delay() const override { return SoundField::kLead + responseFrame(*ears_, stage_->rateHz()).lead; }
+    int length() const override { return length_; }
+
+private:
+    std::shared_ptr<const Stage> stage_;
+    ResponderPtr ears_;
+    std::vector<std::shared_ptr<const BlockResponses>> arrivals_;
+    std::vector<double> gains_;
+    int length_ = 0;
+};
+
+class DesignVoice final : public Voice {
+public:
+    DesignVoice(const Stage& stage, const Feed& feed, std::shared_ptr<FilterBank> bank)
+        : bank_(std::move(bank)), length_(bank_->length()) {
+        const Scene& scene = stage.scene();
+        const Design& design = *bank_->design();
+        if (!scene.hasSources()) {
+            directInputs_ = feed.sounds + feed.liveInputs;
+            channels_ = channelMap(design.array, directInputs_,
+                                   scene.kind == Scene::Kind::Recording ? scene.file : "The live input");
+            return;
+        }
+        for (int s = 0; s < count(scene.sources); ++s) {
+            const auto pickup = stage.atMicrophones(s, design.array);
+            std::vector<BlockResponses::Row> rows;
+            for (const std::vector<float>& channel : pickup->channels) rows.push_back({0, channel});
+            microphones_.emplace_back(rows, bank_->length());
+            gains_.push_back(scene.gainOf(s));
+            lead_ = pickup->lead;
+            length_ = std::max(length_, microphones_.back().length());
+        }
+        if (scene.sensorNoise) noise_ = sensorNoiseLevel(stage, feed, design.array, design.options.snrDb);
+    }
+
+    std::vector<EarFilters> filters(const Pose& pose) const override {
+        EarFilters own = bank_->at(pose);
+        if (directInputs_ > 0) return {forRecording(own)};
+        std::vector<EarFilters> parts(microphones_.size(), EarFilters(own.rateHz, 1, 0));
+        for (int s = 0; s < count(parts); ++s) {
+            if (gains_[s] == 0) continue;
+            const auto filter = [&](int microphone, int ear) { return std::as_const(own).at(ear, microphone); };
+            parts[s] = asEarFilters(microphones_[s].filtered(kEars, filter), gains_[s], own.rateHz);
+        }
+        if (noise_ > 0) {
+            for (float& tap : own.taps) tap *= narrow(noise_);
+            parts.push_back(std::move(own));
+        }
+        return parts;
+    }
+    int delay() const override { return lead_ + bank_->length() / 2; }
+    int length() const override { return length_; }
+    FilterBank* bank() const override { return bank_.get(); }
+
+private:
+    /// A recording has no absolute level either, so it plays with the array's gain left in: as loud as its channels.
+    EarFilters forRecording(const EarFilters& own) const {
+        EarFilters routed(own.rateHz, directInputs_, own.length);
+        const float gain = narrow(bank_->design()->array.gain);
+        for (int i = 0; i < kEars * own.inputs; ++i) {
+            std::ranges::transform(own.at(i % kEars, i / kEars), routed.at(i % kEars, channels_[i / kEars]).begin(),
+                                   [&](float tap) { return gain * tap; });
+        }
+        return routed;
+    }
+
+    std::shared_ptr<FilterBank> bank_;
+    std::vector<BlockResponses> microphones_;
+    std::vector<double> gains_;
+    std::vector<int> channels_;
+    int directInputs_ = 0, lead_ = 0, length_;
+    double noise_ = 0;
+};
+
+class StereoVoice final : public Voice {
+public:
+    StereoVoice(int firstInput, int rateHz) : parts_{{rateHz, firstInput, 0}, {rateHz, kEars, 1}} {
+        for (int ear = 0; ear < kEars; ++ear) parts_.back().at(ear, ear)[0] = 1;
+    }
+    std::vector<EarFilters> filters(const Pose& /*pose*/) const override { return parts_; }
+    int delay() const override { return 0; }
+    int length() const override { return 1; }
+
+private:
+    std::vector<EarFilters> parts_;
+};
+
+}  // namespace
+
+void Loop::read(std::int64_t position, std::span<float> out) const {
+    for (std::size_t at = (position + offset) % samples->size(); !out.empty(); at = 0) {
+        const std::size_t size = std::min(out.size(), samples->size() - at);
+        std::copy_n(samples->data() + at, size, out.begin());
+        out = out.subspan(size);
+    }
+}
+
+Feed::Feed(const Stage& stage, int microphones) {
+    const Scene& scene = stage.scene();
+    if (scene.kind == Scene::Kind::LiveInput) {
+        liveInputs = microphones;
+    } else if (scene.kind == Scene::Kind::Recording) {
+        for (const Samples& channel : loadRecording(scene.file, stage.rateHz())) loops.push_back({channel});
+    } else {
+        for (const Source& source : scene.sources) loops.push_back({loadLoop(source.signal, stage.rateHz())});
+    }
+    sounds = count(loops);
+    for (const Loop& loop : loops) frames = std::max(frames, count(*loop.samples));
+    // The same noise, further apart than any filter is long, is as good as independent.
+    for (int m = 0; m < microphones && scene.sensorNoise && scene.hasSources(); ++m) {
+        loops.push_back({whiteNoise(), count(*whiteNoise()) / microphones * m});
+    }
+}
+
+VoicePtr referenceVoice(const std::shared_ptr<const Stage>& stage, const Hrtf& hrtf, const FieldOfView& fov) {
+    if (!stage->scene().simulated())
+        fail("A recorded scene has no true reference, since nobody's ears were recorded with it.");
+    return std::make_shared<ReferenceVoice>(stage, hrtf, fov);
+}
+
+VoicePtr designVoice(const Stage& stage, const Feed& feed, std::shared_ptr<FilterBank> bank) {
+    return std::make_shared<DesignVoice>(stage, feed, std::move(bank));
+}
+
+VoicePtr stereoVoice(int firstInput, int rateHz) {
+    return std::make_shared<StereoVoice>(firstInput, rateHz);
+}
+
+double referenceGain(const Stage& stage, int source, const FieldOfView& fov) {
+    const Scene& scene = stage.scene();
+    const Vec3 fromArray = Rotation(scene.arrayPose).inverse() * stage.field(source).arrivals.front().direction;
+    return scene.gainOf(source) * (scene.liftFieldOfView ? 1 + fov.mask(fromArray) : 1);
+}
+
+Hrtf referenceEars(const Scene& scene, const Hrtf& hrtf, int rateHz) {
+    if (scene.referenceOrder == 0) return hrtf;
+    static Memo<std::tuple<std::uint64_t, int, int>, Hrtf> limited(2);
+    return *limited.get({hrtf.responses->id(), scene.referenceOrder, rateHz},
+                        [&] { return limitedToOrder(hrtf, scene.referenceOrder, rateHz); });
+}
+
+double sensorNoiseLevel(const Stage& stage, const Feed& feed, const Array& array, double snrDb) {
+    if (array.kind == Array::Kind::Ambisonic) return 0;
+    double power = 0;
+    for (int s = 0; s < count(stage.scene().sources); ++s) {
+        const std::vector<float>& signal = *feed.loops[s].samples;
+        for (const auto pickup = stage.atMicrophones(s, array); const std::vector<float>& channel : pickup->channels) {
+            power += square(stage.scene().gainOf(s)) * energy(signal) / count(signal) * energy(channel) /
+                     array.microphones();
+        }
+    }
+    return std::sqrt(power) * amplitudeFromDb(-snrDb);
+}
+
+}  // namespace earmatch

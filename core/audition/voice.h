@@ -1,0 +1,62 @@
+#pragma once
+
+#include "core/audition/filter_bank.h"
+#include "core/audition/signals.h"
+#include "core/audition/stage.h"
+
+namespace earmatch {
+
+/// One input of the renderer: samples that repeat for ever.
+struct Loop {
+    Samples samples;
+    int offset = 0;
+
+    /// Fills `out` with the samples from frame `position` on. It never allocates.
+    void read(std::int64_t position, std::span<float> out) const;
+    bool operator==(const Loop&) const = default;
+};
+
+/// What a stage feeds to the renderer: its sources or recorded channels, then any sensor noise, then live channels.
+struct Feed {
+    Feed(const Stage& stage, int microphones);
+
+    std::vector<Loop> loops;
+    int sounds = 0;  // the loops that are not noise
+    int liveInputs = 0;
+    int frames = 0;  // of the longest signal
+};
+
+/// One way of hearing a scene, as filters from the feed straight to the ears. Room, array and design are folded into
+/// them, so switching voices, turning the head and moving a source are all the same thing: a change of filters.
+class Voice {
+public:
+    virtual ~Voice() = default;
+
+    /// For the feed's inputs in order, with the head at `pose` in the array's frame.
+    virtual std::vector<EarFilters> filters(const Pose& pose) const = 0;
+    /// How late the filters are, in samples, and a bound on their length.
+    virtual int delay() const = 0;
+    virtual int length() const = 0;
+    virtual FilterBank* bank() const { return nullptr; }
+};
+using VoicePtr = std::shared_ptr<const Voice>;
+
+/// The true HRTF in a simulated scene. `fov` is the cone that the scene may ask to lift by 6 dB.
+VoicePtr referenceVoice(const std::shared_ptr<const Stage>& stage, const Hrtf& hrtf, const FieldOfView& fov);
+
+/// The array and a design's filters. Refuses an array that does not fit the scene's recording.
+VoicePtr designVoice(const Stage& stage, const Feed& feed, std::shared_ptr<FilterBank> bank);
+
+/// Two of the feed's inputs, from `firstInput`, as they are.
+VoicePtr stereoVoice(int firstInput, int rateHz);
+
+/// The amplitude of a source in the reference: its own, and twice that inside a lifted field of view.
+double referenceGain(const Stage& stage, int source, const FieldOfView& fov);
+
+/// The ears that the scene wants for its reference: the HRTF, or its Ambisonic rendering.
+Hrtf referenceEars(const Scene& scene, const Hrtf& hrtf, int rateHz);
+
+/// The RMS of each microphone's own noise: `snrDb` below the mean power that the microphones pick up.
+double sensorNoiseLevel(const Stage& stage, const Feed& feed, const Array& array, double snrDb);
+
+}  // namespace earmatch
