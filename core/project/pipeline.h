@@ -1,0 +1,35 @@
+#pragma once
+
+#include "core/project/project.h"
+
+/// From a Setup to its results. Each stage is cached on the part of the setup that it reads, and on its files' sizes
+/// and times. Any thread may call these.
+namespace earmatch {
+
+Array loadArray(const ArraySpec& spec);
+Hrtf loadHrtf(const std::string& source);
+
+/// The array that the setup's method designs for: its own, or an ideal Ambisonic microphone.
+Array arrayOf(const Setup& setup);
+
+DesignPtr designOf(const Setup& setup, const DesignControl& control = {});
+
+/// `onDraft` gets an iterative method's drafts, with their reports.
+OutcomePtr outcomeOf(const Setup& setup, const std::stop_token& stop = {},
+                     const std::function<void(OutcomePtr)>& onDraft = {});
+
+/// The SOFA files in a folder, by name. Refuses a folder that has none.
+std::vector<Path> hrtfFilesIn(const Path& folder);
+
+struct AcrossHrtfs {
+    Ensemble ensemble;
+    std::vector<std::string> skipped;  // a sentence for each file that could not be used
+};
+/// The mean and spread of a setup's errors over many HRTFs. Refuses only if none can be used.
+AcrossHrtfs acrossHrtfs(const Setup& setup, const std::vector<Path>& files, const std::stop_token& stop = {},
+                        const Progress& progress = {});
+
+/// The report of the `analyse` command.
+std::string reportJson(const Outcome& outcome);
+
+}  // namespace earmatch

@@ -1,0 +1,87 @@
+#pragma once
+
+#include "core/analysis/layout_search.h"
+#include "core/analysis/studies.h"
+#include "core/audition/audition.h"
+#include "core/audition/tracker_options.h"
+#include "core/io/import_options.h"
+
+namespace earmatch {
+
+/// Where an array comes from.
+struct ArraySpec {
+    std::string source = "semicircle6";  // a preset or a file
+    Body body = Body::Auto;
+    double radiusM = 0;  // 0 follows the source
+    ImportOptions import;
+    /// A layout that was edited or searched for. It stands in for the source's microphones.
+    std::vector<Microphone> edited;
+
+    static ArraySpec ofLayout(const Layout& layout) {
+        return {"", layout.rigid ? Body::Rigid : Body::Open, layout.radiusM, {}, layout.microphones};
+    }
+    /// What a search found, starting from `searched`, which this spec loads as.
+    ArraySpec with(const SearchResult& found, const Array& searched) const;
+    bool operator==(const ArraySpec&) const = default;
+};
+
+/// All that a design depends on, as a plain value.
+struct Setup {
+    ArraySpec array;
+    std::string hrtf;  // a file, kSphericalHead, or empty for the default
+    DesignOptions design;
+
+    bool operator==(const Setup&) const = default;
+};
+
+inline constexpr const char* kSphericalHead = "spherical-head";
+
+struct Pinned {
+    std::string name;
+    Setup setup;
+    int colour = 1;  // its place in the palette; the live design has 0
+
+    bool operator==(const Pinned&) const = default;
+};
+
+/// What a project says to a student who opens it.
+struct Lesson {
+    std::string title, explanation, tryThis, listenFor;
+    bool operator==(const Lesson&) const = default;
+};
+
+struct View {
+    std::string page = "analyse";
+    std::vector<std::string> plots = {"error", "ild", "itd", "order"};
+    bool operator==(const View&) const = default;
+};
+
+struct Project {
+    Setup setup;
+    std::vector<Pinned> pinned;
+    Scene scene;
+    Playback playback;
+    TrackerOptions tracker;
+    SearchOptions search;
+    Tolerances tolerances;
+    View view;
+    Lesson lesson;
+
+    bool operator==(const Project&) const = default;
+};
+
+/// Calls `visit` with each name in a setup, scene or project that is a file, and not a preset or built-in.
+void forEachFile(Setup& setup, const std::function<void(std::string&)>& visit);
+void forEachFile(Scene& scene, const std::function<void(std::string&)>& visit);
+void forEachFile(Project& project, const std::function<void(std::string&)>& visit);
+
+std::vector<Path> filesOf(Project project);
+std::vector<Path> missingFiles(const Project& project);
+
+/// Looks for each missing file by its name in `folder` and below. Returns how many were found.
+int relocateFiles(Project& project, const Path& folder);
+
+/// A short name for a design that tells how it differs from the defaults, such as "iMagLS, circle12, yaw 30".
+std::string suggestedName(const Setup& setup);
+
+}  // namespace earmatch

@@ -1,0 +1,87 @@
+#include "core/project/pipeline.h"
+#include "core/project/project_json.h"
+
+namespace earmatch {
+namespace {
+
+double rounded(double value) {
+    return std::round(value * 1e4) / 1e4 + 0.0;
+}
+
+Json columns(std::initializer_list<std::pair<const char*, const Curve*>> curves) {
+    Json object;
+    for (const auto& [key, curve] : curves) {
+        Curve values(curve->size());
+        std::ranges::transform(*curve, values.begin(), rounded);
+        object[key] = values;
+    }
+    return object;
+}
+
+}  // namespace
+
+std::string reportJson(const Outcome& outcome) {
+    const Design& design = *outcome.design;
+    const Array& array = design.array;
+    Json positions = Json::array(), warnings = Json::array();
+    for (const Microphone& m : array.layout.microphones) {
+        const auto exact = [](double metres) { return std::round(metres * 1e9) / 1e9 + 0.0; };
+        positions.push_back({exact(m.positionM.x), exact(m.positionM.y), exact(m.positionM.z)});
+    }
+    for (const Warning& warning : outcome.report.warnings) warnings.push_back(warning.text);
+    const Summary& s = outcome.report.summary;
+    const ByFrequency& f = outcome.report.byFrequency;
+    const ByAzimuth& a = outcome.report.byAzimuth;
+    const ByBand& b = outcome.report.byBand;
+
+    return formatJson({
+        {"array",
+         {{"name", array.name},
+          {"description", array.description()},
+          {"microphones", array.microphones()},
+          {"positions_m", positions},
+          {"body", array.bodyName()},
+          {"radius_m", array.layout.rigid ? Json(array.layout.radiusM) : Json()}}},
+        {"hrtf", {{"name", design.hrtf.name}, {"description", design.hrtf.description}}},
+        {"summary",
+         {{"ild_error_db", rounded(s.ildErrorDb)},
+          {"magnitude_error_db", rounded(s.magnitudeErrorDb)},
+          {"low_band_error_db", rounded(s.lowBandErrorDb)},
+          {"itd_error_us", rounded(s.itdErrorUs)},
+          {"worst_band_level_db", rounded(s.worstBandLevelDb)},
+          {"latency_ms", rounded(s.latencyMs)},
+          {"nmse_db", rounded(s.nmseDb)},
+          {"rim_energy_db", rounded(s.rimEnergyDb)}}},
+        {"by_frequency", columns({{"hz", &f.hz},
+                                  {"design_error_left_db", &f.designErrorLeftDb},
+                                  {"design_error_right_db", &f.designErrorRightDb},
+                                  {"complex_error_db", &f.complexErrorDb},
+                                  {"nmse_db", &f.nmseDb},
+                                  {"magnitude_error_db", &f.magnitudeErrorDb},
+                                  {"order_hrtf", &f.orderHrtf},
+                                  {"order_array", &f.orderArray},
+                                  {"noise_gain_db", &f.noiseGainDb},
+                                  {"coherence", &f.coherence},
+                                  {"coherence_reference", &f.coherenceReference},
+                                  {"directivity_factor", &f.directivityFactor}})},
+        {"by_azimuth", columns({{"degrees", &a.degrees},
+                                {"ild_db", &a.heard.ildDb},
+                                {"ild_reference_db", &a.reference.ildDb},
+                                {"ild_error_db", &a.ildErrorDb},
+                                {"itd_us", &a.heard.itdUs},
+                                {"itd_reference_us", &a.reference.itdUs},
+                                {"gain_db", &a.heard.gainDb},
+                                {"gain_reference_db", &a.reference.gainDb},
+                                {"gain_target_db", &a.targetGainDb},
+                                {"low_ild_db", &a.heard.lowIldDb},
+                                {"low_ild_reference_db", &a.reference.lowIldDb},
+                                {"ic", &a.heard.coherence},
+                                {"ic_reference", &a.reference.coherence},
+                                {"ipd_deg", &a.heard.ipdDeg},
+                                {"ipd_reference_deg", &a.reference.ipdDeg}})},
+        {"by_band", columns({{"hz", &b.hz}, {"ild_error_db", &b.ildErrorDb}, {"level_db", &b.levelDb}})},
+        {"warnings", warnings},
+    });
+}
+
+}  // namespace earmatch
