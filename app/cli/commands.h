@@ -1,0 +1,19 @@
+#pragma once
+
+#include "app/flags/project_flags.h"
+
+namespace earmatch {
+
+Command designCommand();
+Command analyseCommand();
+Command renderCommand();
+Command simulateCommand();
+Command playCommand();
+Command optimiseCommand();
+Command tolerancesCommand();
+Command sweepCommand();
+Command ratingsCommand();
+Command reproduceCommand();
+Command exportCommand();
+
+}  // namespace earmatch

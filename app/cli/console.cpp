@@ -1,0 +1,73 @@
+#include "app/cli/console.h"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <csignal>
+#include <mutex>
+#include <thread>
+
+#ifndef _WIN32
+#include <unistd.h>
+#endif
+
+namespace earmatch {
+namespace {
+
+std::atomic<bool> signalled = false;
+
+bool errorsGoToTerminal() {
+#ifdef _WIN32
+    return false;
+#else
+    return isatty(STDERR_FILENO) != 0;
+#endif
+}
+
+}  // namespace
+
+void warn(std::string_view sentence) {
+    fmt::print(stderr, "Note: {}\n", sentence);
+}
+
+void announce(const Array& array, const Hrtf& hrtf) {
+    fmt::print(stderr, "Array: {} ({})\nHRTF: {} ({})\n", array.name, array.description(), hrtf.name, hrtf.description);
+    for (const auto* warnings : {&array.warnings, &hrtf.warnings}) {
+        for (const std::string& warning : *warnings) warn(warning);
+    }
+}
+
+Progress progressMeter(const std::string& label) {
+    struct Shown {
+        std::mutex mutex;
+        int percent = -1;
+    };
+    return [label, terminal = errorsGoToTerminal(), shown = std::make_shared<Shown>()](double done) {
+        const int step = terminal ? 1 : 10, percent = static_cast<int>(100 * done) / step * step;
+        const std::scoped_lock lock(shown->mutex);
+        if (percent <= shown->percent) return;
+        shown->percent = percent;
+        fmt::print(stderr, "{}: {}%{}", label, percent, terminal && percent < 100 ? '\r' : '\n');
+    };
+}
+
+std::stop_token interruption() {
+    // A handler may only set a flag, so a thread passes it on.
+    static const std::stop_token token = [] {
+        for (const int number : {SIGINT, SIGTERM}) {
+            std::signal(number, [](int received) {
+                signalled = true;
+                std::signal(received, SIG_DFL);
+            });
+        }
+        const std::stop_source source;
+        std::thread([source] {
+            while (!signalled) std::this_thread::sleep_for(std::chrono::milliseconds(20));
+            source.request_stop();
+        }).detach();
+        return source.get_token();
+    }();
+    return token;
+}
+
+}  // namespace earmatch

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "core/base/parallel.h"
+#include "core/design/design.h"
+
+/// What commands say on standard error, and how they are interrupted.
+namespace earmatch {
+
+void warn(std::string_view sentence);
+
+/// Says which array, body and HRTF were chosen, and what there is to know about them.
+void announce(const Array& array, const Hrtf& hrtf);
+
+/// Shows a percentage: on one line in a terminal, and in tenths elsewhere. Any thread may call the result.
+Progress progressMeter(const std::string& label);
+
+/// Set by Ctrl+C or a request to terminate, from the first call on, so that work can stop and clean up.
+std::stop_token interruption();
+
+}  // namespace earmatch

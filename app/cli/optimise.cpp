@@ -1,0 +1,74 @@
+#include "app/cli/commands.h"
+#include "app/cli/console.h"
+#include "core/base/text.h"
+#include "core/io/files.h"
+#include "core/io/geometry.h"
+#include "core/io/json_file.h"
+#include "core/io/table.h"
+#include "core/project/pipeline.h"
+
+namespace earmatch {
+namespace {
+
+/// A measured array's chosen channels, with their positions where the file gives them.
+std::string channelsCsv(const Array& chosen) {
+    CsvWriter csv;
+    csv.row({"x", "y", "z", "channel"});
+    for (int m = 0; m < chosen.microphones(); ++m) {
+        const Vec3 at =
+            chosen.layout.microphones.empty() ? Vec3{NAN, NAN, NAN} : chosen.layout.microphones[m].positionM;
+        csv.row({at.x, at.y, at.z, chosen.chosenChannels[m] + 1.0});
+    }
+    return csv.text();
+}
+
+int optimise(const Arguments& arguments) {
+    Project project = projectFrom(arguments);
+    applyFlags(searchParameters(), arguments, project.search);
+    const Path output = arguments.text("output");
+    checkNotAnInput(output, filesOf(project));
+    PendingFile layoutFile(output);
+    const Array array = loadArray(project.setup.array);
+    const Hrtf hrtf = loadHrtf(project.setup.hrtf);
+    if (!arguments.has("mics") && !arguments.has("project")) project.search.microphones = array.microphones();
+    announce(array, hrtf);
+
+    const SearchResult best =
+        searchLayout(array, hrtf, project.setup.design, project.search, interruption(), progressMeter("Searching"));
+    Setup found = project.setup;
+    found.array = found.array.with(best, array);
+    const OutcomePtr outcome = outcomeOf(found);
+    const Summary& s = outcome->report.summary;
+    Json result = {{"microphones", project.search.microphones},
+                   {"body", outcome->design->array.bodyName()},
+                   {"score_db", best.scoreDb},
+                   {"summary",
+                    {{"ild_error_db", s.ildErrorDb},
+                     {"magnitude_error_db", s.magnitudeErrorDb},
+                     {"low_band_error_db", s.lowBandErrorDb}}}};
+    if (!best.channels.empty()) result["channels"] = found.array.import.channels;
+    if (arguments.isOn("by-count")) {
+        for (const auto& [microphones, scoreDb] : scoreByCount(array, hrtf, project.setup.design, project.search,
+                                                               interruption(), progressMeter("By count"))) {
+            result["by_count"].push_back({{"microphones", microphones}, {"score_db", scoreDb}});
+        }
+    }
+    layoutFile.write(best.channels.empty() ? geometryCsv(best.layout.microphones)
+                                           : channelsCsv(loadArray(found.array)));
+    layoutFile.commit();
+    if (best.channels.empty() && !best.layout.rigid) warn("The layout is for free air; load it with --body open.");
+    fmt::print("{}", formatJson(result));
+    return 0;
+}
+
+}  // namespace
+
+Command optimiseCommand() {
+    const Flags flags = {
+        outputFlag("LAYOUT.csv", "The layout as x,y,z metres; for a measured array, with the chosen channels."),
+        {"by-count", "", "Also finds the best score for each smaller number of microphones.", Flag::kSwitch}};
+    return {"optimise", "Search for the best microphone positions, or a measured array's best channels.",
+            flags + flagsFor(searchParameters(), "Search") + setupFlags(), optimise};
+}
+
+}  // namespace earmatch

@@ -1,0 +1,36 @@
+#include "app/cli/commands.h"
+#include "app/cli/console.h"
+#include "core/io/files.h"
+#include "core/listening/results.h"
+#include "core/listening/sitting.h"
+
+namespace earmatch {
+
+Command ratingsCommand() {
+    const Flags flags = {
+        {"ratings", "RATINGS.csv", "webMUSHRA's CSV, a results folder, or a saved test.", Flag::kPositional, true},
+        {"screening", "", "Excludes listeners by the rules of BS.1534-3. [on]", Flag::kSwitch},
+        {"csv", "FILE", "Also writes the ratings as webMUSHRA's CSV."},
+        {"tables", "FOLDER", "Also writes the statistics as CSV tables."}};
+    return {"ratings", "Print the statistics of a listening test as JSON.", flags, [](const Arguments& arguments) {
+                const Path source = arguments.text("ratings");
+                const bool screening = !arguments.has("screening") || arguments.isOn("screening");
+                const std::vector<Rating> ratings = gatherRatings(source);
+                const Results results = reading(source, [&] { return analyseRatings(ratings, screening); });
+                const auto save = [&](const Path& file, const std::string& text) {
+                    checkNotAnInput(file, {source});
+                    writeFile(file, text);
+                };
+                if (arguments.has("csv")) save(arguments.text("csv"), formatRatings(ratings));
+                if (arguments.has("tables")) {
+                    prepareFolder(arguments.text("tables"));
+                    for (const ResultsTable& table : resultsTables(results))
+                        save(Path(arguments.text("tables")) / (table.name + ".csv"), table.csv());
+                }
+                for (const std::string& note : results.notes) warn(note);
+                fmt::print("{}", resultsJson(results));
+                return 0;
+            }};
+}
+
+}  // namespace earmatch

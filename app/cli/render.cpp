@@ -1,0 +1,54 @@
+#include "app/cli/commands.h"
+#include "app/cli/console.h"
+#include "core/audition/render_file.h"
+#include "core/io/audio_file.h"
+#include "core/io/filter_file.h"
+#include "core/project/pipeline.h"
+
+namespace earmatch {
+namespace {
+
+int render(const Arguments& arguments) {
+    const Path recording = arguments.text("recording"), output = arguments.text("output");
+    EarFilters filters;
+    std::vector<int> channels;
+    if (arguments.has("filters")) {
+        for (const Flag& flag : setupFlags()) {
+            if (arguments.has(flag.name))
+                throw UsageError(
+                    fmt::format("--{} has no effect on finished filters. Give either it or --filters.", flag.name));
+        }
+        checkNotAnInput(output, {arguments.text("filters")});
+        filters = readFilters(arguments.text("filters"), AudioReader(recording).channels());
+    } else {
+        const Project project = projectFrom(arguments);
+        checkNotAnInput(output, filesOf(project));
+        channels = channelMap(arrayOf(project.setup), AudioReader(recording).channels(), recording);
+        const DesignPtr made = designOf(project.setup);
+        announce(made->array, made->hrtf);
+        filters = made->filters;
+    }
+    if (const int rateHz = AudioReader(recording).rateHz(); rateHz != filters.rateHz) {
+        warn(fmt::format("The recording is resampled from {} Hz to the filters' {} Hz.", rateHz, filters.rateHz));
+    }
+    const double peak = renderFile(filters, recording, output, channels, interruption(), progressMeter("Rendering"));
+    const double peakDb = decibels(square(peak));
+    if (peak > 1)
+        warn(fmt::format(
+            "The result peaks at {:+.1f} dBFS. The float WAV keeps that whole; turn it down before playing it.",
+            peakDb));
+    fmt::print("{}: 2 channels at {} Hz, peak {:.1f} dBFS\n", output.string(), filters.rateHz, peakDb);
+    return 0;
+}
+
+}  // namespace
+
+Command renderCommand() {
+    const Flags flags = {
+        {"recording", "IN.wav", "The array's recording, one channel for each microphone.", Flag::kPositional, true},
+        outputFlag("OUT.wav", "The two ears, as 32-bit float."),
+        {"filters", "FILE", "A filter WAV, in place of a setup."}};
+    return {"render", "Turn an array's recording into two ears.", flags + setupFlags(), render};
+}
+
+}  // namespace earmatch

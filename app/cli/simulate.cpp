@@ -1,0 +1,59 @@
+#include "app/cli/commands.h"
+#include "app/cli/console.h"
+#include "core/io/audio_file.h"
+#include "core/project/pipeline.h"
+
+namespace earmatch {
+namespace {
+
+int simulateScene(const Arguments& arguments) {
+    Project project = projectFrom(arguments);
+    applySceneFlags(arguments, project.scene, "");
+    for (Source& source : project.scene.sources) source.signal = arguments.has("signal") ? source.signal : "";
+    const Path output = arguments.text("output"), reference = arguments.text("reference");
+    if (!reference.empty() && !project.scene.simulated())
+        throw UsageError("Only a simulated scene has a true reference. Leave out --reference.");
+    if (!reference.empty() && std::filesystem::weakly_canonical(std::filesystem::absolute(reference)) ==
+                                  std::filesystem::weakly_canonical(std::filesystem::absolute(output))) {
+        throw UsageError("-o and --reference name the same file. Give each its own.");
+    }
+    for (const Path& file : {output, reference}) checkNotAnInput(file, filesOf(project));
+
+    const Array array = arrayOf(project.setup);
+    const Hrtf hrtf = loadHrtf(project.setup.hrtf);
+    announce(array, hrtf);
+    const Simulation result = simulate(project.scene, array, hrtf, project.setup.design);
+
+    // Both files are written before either replaces an old one.
+    const int rateHz = result.microphones.rateHz, frames = result.microphones.frames();
+    AudioWriter microphones(output, array.microphones(), rateHz, frames);
+    microphones.write(result.microphones);
+    if (!reference.empty()) writeAudio(reference, result.ears);
+    microphones.commit();
+    fmt::print("{}: {} channels, {:.3f} s at {} Hz\n", output.string(), array.microphones(), 1.0 * frames / rateHz,
+               rateHz);
+    if (project.scene.kind != Scene::Kind::Room) return 0;
+
+    const Stage stage(project.scene, rateHz);
+    const double t30S = decayTimeS(stage.field(0).pressure(), rateHz);
+    fmt::print("T30 {:.3f} s, {} images\n", t30S, stage.field(0).images);
+    if (const Room& room = project.scene.room;
+        room.setBy == Room::SetBy::DecayTime && std::abs(t30S / room.t60S - 1) > 0.15) {
+        warn(
+            fmt::format("This room cannot decay in {} s at these positions. Raise --max-order, or choose a time that "
+                        "suits its size.",
+                        room.t60S));
+    }
+    return 0;
+}
+
+}  // namespace
+
+Command simulateCommand() {
+    const Flags flags = {outputFlag("MICS.wav", "The microphones' signals; impulse responses without --signal."),
+                         {"reference", "EARS.wav", "The true ears, on the same time base and scale."}};
+    return {"simulate", "Simulate what the microphones and the true ears get in a scene.",
+            flags + sceneFlags() + setupFlags(), simulateScene};
+}
+
+}  // namespace earmatch

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "app/flags/arguments.h"
+#include "core/project/parameters.h"
+
+/// Flags made from the parameter tables. Each command's project is --project, or the defaults, with its flags on top.
+namespace earmatch {
+
+Flag flagFor(const ParameterInfo& parameter, const Value& byDefault, const std::string& group);
+
+template <class Owner>
+Flags flagsFor(const Parameters<Owner>& parameters, const std::string& group) {
+    Flags flags;
+    for (const Parameter<Owner>& parameter : parameters) flags.push_back(flagFor(parameter, parameter.get({}), group));
+    return flags;
+}
+
+template <class Owner>
+void applyFlags(const Parameters<Owner>& parameters, const Arguments& arguments, Owner& owner) {
+    for (const Parameter<Owner>& parameter : parameters) {
+        if (arguments.has(parameter.key))
+            parameter.set(owner, asUsage([&] { return parameter.parse(arguments.text(parameter.key)); }));
+    }
+}
+
+Flags setupFlags();
+Flags sceneFlags();
+
+void applySetupFlags(const Arguments& arguments, Setup& setup);
+Project projectFrom(const Arguments& arguments);
+
+/// `defaultSignal` is for sources that neither a flag, a preset nor a project gives one.
+void applySceneFlags(const Arguments& arguments, Scene& scene, const std::string& defaultSignal);
+
+}  // namespace earmatch

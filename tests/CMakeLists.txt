@@ -1,0 +1,44 @@
+add_library(test_support STATIC)
+earmatch_sources(test_support support)
+target_link_libraries(test_support PUBLIC earmatch_core Qt6::Test)
+target_compile_definitions(test_support PUBLIC
+    EARMATCH_CLI="$<TARGET_FILE:earmatch-cli>" EARMATCH_WINDOW="$<TARGET_FILE:earmatch>"
+    EARMATCH_SOURCE="${PROJECT_SOURCE_DIR}")
+earmatch_light(test_support)
+
+# Each *_test.cpp is one Qt Test class and one CTest test. Those that need public data skip without it.
+function(earmatch_tests target)
+    add_executable(${target})
+    earmatch_sources(${target} ${ARGN})
+    earmatch_light(${target})
+    set_target_properties(${target} PROPERTIES AUTOMOC ON)
+    target_link_libraries(${target} PRIVATE test_support)
+    target_precompile_headers(${target} PRIVATE support/testing.h)
+    add_dependencies(${target} earmatch-cli)
+    get_target_property(files ${target} SOURCES)
+    list(FILTER files INCLUDE REGEX "_test\\.cpp$")
+    foreach(file IN LISTS files)
+        cmake_path(GET file STEM name)
+        add_test(NAME ${name} COMMAND ${target} ${name})
+        set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 1500)
+    endforeach()
+endfunction()
+
+earmatch_tests(core-tests core app)
+target_link_libraries(core-tests PRIVATE Eigen3::Eigen PkgConfig::NUMERICS PkgConfig::FORMATS ${CMAKE_DL_LIBS})
+earmatch_tests(ui-tests ui)
+target_link_libraries(ui-tests PRIVATE earmatch_ui)
+add_dependencies(ui-tests earmatch)
+
+find_library(ZITA_LIBRARY zita-convolver)
+add_executable(earmatch-bench EXCLUDE_FROM_ALL)
+earmatch_sources(earmatch-bench bench)
+target_link_libraries(earmatch-bench PRIVATE test_support earmatch_ui PkgConfig::NUMERICS
+    $<IF:$<BOOL:${ZITA_LIBRARY}>,${ZITA_LIBRARY},zita-convolver>)
+
+add_executable(earmatch-fuzz EXCLUDE_FROM_ALL fuzz/fuzz_parsers.cpp support/parsers.cpp)
+target_link_libraries(earmatch-fuzz PRIVATE earmatch_core)
+target_link_options(earmatch-fuzz PRIVATE -fsanitize=fuzzer)
+
+# What the linter needs before it can read the sources.
+add_custom_target(generated-sources DEPENDS core-tests_autogen ui-tests_autogen)

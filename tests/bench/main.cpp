@@ -1,0 +1,10 @@
+#include <QCoreApplication>
+
+#include "tests/support/null_sink.h"
+#include "tests/support/testing.h"
+
+int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
+    const QCoreApplication application(argc, argv);
+    earmatch::testing::hideAudioDevices();
+    return earmatch::testing::runNamedTest(argc, argv);
+}

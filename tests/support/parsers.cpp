@@ -1,0 +1,49 @@
+#include "tests/support/parsers.h"
+
+#include "core/devices/decoders.h"
+#include "core/io/geometry.h"
+#include "core/io/text_file.h"
+#include "core/listening/results.h"
+#include "core/listening/sitting.h"
+#include "core/project/project_file.h"
+
+namespace earmatch::testing {
+namespace {
+
+void require(bool holds, const char* what) {
+    if (!holds) throw std::logic_error(what);
+}
+
+}  // namespace
+
+int feedParsers(std::string_view bytes) {
+    int taken = 0;
+    const auto feed = [&](const std::function<void(const std::string&)>& parse) {
+        try {
+            parse(decodeText(bytes));
+            ++taken;
+        } catch (const InputError&) {
+            // A refusal is a right answer.
+        }
+    };
+    feed([](const std::string& text) {
+        for (const Microphone& m : withBody(parseGeometry(text, {}).microphones, Body::Auto, 0).microphones) require(std::isfinite(length(m.positionM)), "a position is not finite");
+    });
+    feed([](const std::string& text) {
+        const std::vector<Rating> ratings = parseRatings(text);
+        resultsJson(analyseRatings(ratings));
+        formatRatings(ratings);
+    });
+    feed([](const std::string& text) { parseProject(formatProject(parseProject(text, "/nowhere"), "/nowhere"), "/nowhere"); });
+    feed([](const std::string& text) { parseTest(text, "/nowhere/a.earmatch-test"); });
+    feed([](const std::string& text) { analyseRatings(ratingsOfSitting(text)); });
+    using Kind = TrackerOptions::Kind;
+    for (const Kind kind : {Kind::Osc, Kind::Opentrack, Kind::Serial, Kind::Midi}) {
+        const auto decoder = makeDecoder({.kind = kind});
+        taken += decoder->take(bytes).poses > 0 ? 1 : 0;
+        require(std::isfinite(decoder->pose().yawDeg + decoder->pose().pitchDeg + decoder->pose().rollDeg), "a pose is not finite");
+    }
+    return taken;
+}
+
+}  // namespace earmatch::testing

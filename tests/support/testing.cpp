@@ -1,0 +1,81 @@
+#include "tests/support/testing.h"
+
+#include <QProcess>
+#include <fstream>
+#include <map>
+
+namespace earmatch::testing {
+namespace {
+
+std::map<std::string, QObject* (*)()>& registry() {
+    static std::map<std::string, QObject* (*)()> tests;
+    return tests;
+}
+
+}  // namespace
+
+bool registerTest(const char* sourceFile, QObject* (*make)()) {
+    return registry().emplace(Path(sourceFile).stem().string(), make).second;
+}
+
+int runNamedTest(int argc, char** argv) {
+    const std::string name = argc > 1 ? argv[1] : "";
+    if (!registry().contains(name)) {
+        for (const auto& [known, make] : registry()) fmt::print("{}\n", known);
+        return 2;
+    }
+    if (name.ends_with("_data_test") && qEnvironmentVariableIsEmpty("EARMATCH_TEST_DATA")) {
+        fmt::print("SKIP: EARMATCH_TEST_DATA does not name the folder of public data.\n");
+        return 77;
+    }
+    qputenv("QTEST_FUNCTION_TIMEOUT", "1200000");
+    const std::unique_ptr<QObject> test(registry()[name]());
+    return QTest::qExec(test.get(), argc - 1, argv + 1) == 0 ? 0 : 1;
+}
+
+std::string publicData(const std::string& name) {
+    return qgetenv("EARMATCH_TEST_DATA").toStdString() + "/" + name;
+}
+
+Path sample(const std::string& name) {
+    return Path(EARMATCH_SOURCE) / "tests" / "samples" / name;
+}
+
+Path Scratch::write(const std::string& name, std::string_view bytes) const {
+    std::filesystem::create_directories((*this / name).parent_path());
+    std::ofstream(*this / name, std::ios::binary) << bytes;
+    return *this / name;
+}
+
+std::string contents(const Path& file) {
+    std::ifstream stream(file, std::ios::binary);
+    return {std::istreambuf_iterator<char>(stream), {}};
+}
+
+QString refusal(const std::function<void()>& work) {
+    try {
+        work();
+    } catch (const InputError& error) {
+        return error.what();
+    }
+    return {};
+}
+
+Finished runProgram(const QString& program, const std::vector<std::string>& arguments) {
+    QStringList words;
+    for (const std::string& argument : arguments) words << QString::fromStdString(argument);
+    QProcess process;
+    process.start(program, words);
+    const bool ended = process.waitForFinished(900'000) && process.exitStatus() == QProcess::NormalExit;
+    return {ended ? process.exitCode() : -1, process.readAllStandardOutput(), process.readAllStandardError()};
+}
+
+Finished cli(const std::vector<std::string>& arguments) {
+    return runProgram(EARMATCH_CLI, arguments);
+}
+
+Setup quickSetup(const std::string& array, const std::string& method) {
+    return {{array}, kSphericalHead, {.method = method}};
+}
+
+}  // namespace earmatch::testing

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <QObject>
+#include <QTemporaryDir>
+#include <QTest>
+
+#include "core/io/audio_file.h"
+#include "core/project/pipeline.h"
+
+namespace earmatch::testing {
+
+/// Runs the test class that the first argument names; the other arguments go to Qt Test.
+int runNamedTest(int argc, char** argv);
+bool registerTest(const char* sourceFile, QObject* (*make)());
+
+/// A file of the public data in EARMATCH_TEST_DATA. Only tests named *_data_test may use it.
+std::string publicData(const std::string& name);
+Path sample(const std::string& name);
+
+/// A folder that goes away with the object. Its name is not ASCII and has a space, as users' often do.
+class Scratch {
+public:
+    Path operator/(const std::string& name) const { return Path(folder_.path().toStdString()) / name; }
+    Path write(const std::string& name, std::string_view bytes) const;
+
+private:
+    QTemporaryDir folder_{QDir::tempPath() + "/earmatch é耳 XXXXXX"};
+};
+
+std::string contents(const Path& file);
+
+/// The sentence that `work` is refused with; empty if it is not.
+QString refusal(const std::function<void()>& work);
+
+struct Finished {
+    int status;
+    QString out, err;
+};
+Finished runProgram(const QString& program, const std::vector<std::string>& arguments);
+Finished cli(const std::vector<std::string>& arguments);
+
+/// A setup that needs no file.
+Setup quickSetup(const std::string& array = "semicircle6", const std::string& method = "magls");
+
+}  // namespace earmatch::testing
+
+#define EARMATCH_TEST(Class) const bool registered##Class = earmatch::testing::registerTest(__FILE__, []() -> QObject* { return new Class; });  // NOLINT(bugprone-macro-parentheses)
+
+#define EXPECT_NEAR(actual, expected, tolerance)                                                                      \
+    do {                                                                                                              \
+        const double got = (actual), wanted = (expected);                                                             \
+        QVERIFY2(std::abs(got - wanted) <= (tolerance), fmt::format(#actual " is {}, not {}", got, wanted).c_str()); \
+    } while (false)
+
+#define EXPECT_BELOW(actual, limit)                                                              \
+    do {                                                                                         \
+        const double got = (actual), most = (limit);                                             \
+        QVERIFY2(got <= most, fmt::format(#actual " is {}, above {}", got, most).c_str()); \
+    } while (false)
+
+#define EXPECT_SAYS(text, words)                                    \
+    do {                                                            \
+        const QString said = (text);                                \
+        QVERIFY2(said.contains(words), qPrintable("It said: " + said)); \
+    } while (false)
+
+#define EXPECT_REFUSED(statement, words) EXPECT_SAYS(earmatch::testing::refusal([&] { statement; }), words)

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "ui/array/layout_editor.h"
+#include "ui/plots/plot_cell.h"
+
+namespace earmatch {
+
+/// The editor, the layout search and the tolerances, beside two live plots.
+class ArrayPage : public QWidget {
+public:
+    explicit ArrayPage(Session& session);
+
+private:
+    QWidget* searchPanel();
+    QWidget* tolerancePanel();
+    void search();
+    /// Shows a plot in the lower cell, and starts its study.
+    void study(const std::string& plot);
+
+    Session& session_;
+    LayoutEditor editor_;
+    PlotCell *upper_, *lower_;
+    Notice* found_;
+    Job searching_;
+};
+
+}  // namespace earmatch

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <QTableWidget>
+
+#include "ui/array/layout_editor.h"
+#include "ui/widgets/form.h"
+
+namespace earmatch {
+
+/// The body, a table of the microphones, and the selected one's capsule.
+class MicrophonePanel : public QWidget {
+public:
+    explicit MicrophonePanel(LayoutEditor& editor);
+
+private:
+    void addBindings();
+    void refresh();
+    void take(const QTableWidgetItem& item);
+    /// Shows the sentence of anything that `work` throws.
+    void guarded(const std::function<void()>& work);
+
+    LayoutEditor& editor_;
+    Form *body_, *capsule_;
+    QTableWidget* table_;
+    QComboBox* coordinates_;
+    QWidget* buttons_;
+    Notice* notice_;
+    bool refreshing_ = false;
+};
+
+}  // namespace earmatch

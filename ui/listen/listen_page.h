@@ -1,0 +1,17 @@
+#pragma once
+
+#include "ui/listen/response_view.h"
+
+namespace earmatch {
+
+/// The room in plan and from the side with its response, beside the scene's, the head's and the output's settings.
+class ListenPage : public QWidget {
+public:
+    explicit ListenPage(Session& session);
+    bool busy() const { return response_->busy(); }
+
+private:
+    ResponseView* response_;
+};
+
+}  // namespace earmatch

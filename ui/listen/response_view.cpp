@@ -1,0 +1,78 @@
+#include "ui/listen/response_view.h"
+
+#include "core/io/audio_file.h"
+#include "ui/widgets/theme.h"
+
+namespace earmatch {
+namespace {
+
+PlotData emptyResponsePlot(double seconds) {
+    return {{"Time (s)", 0, seconds}, {{"Level (dB)", -80, 3, false, 20}}};
+}
+
+PlotData responsePlot(std::span<const float> response, int rateHz) {
+    constexpr int kPoints = 1200;
+    const int step = count(response) / kPoints + 1;
+    PlotData plot = emptyResponsePlot(std::ceil(10.0 * count(response) / rateHz) / 10);
+    plot.series = {{"Decay", 1}, {"Impulse response", 0}};
+    plot.key = {{"Impulse response", 0}, {"Decay", 1}};
+    const auto loudest = [](std::span<const float> part) { return square(std::ranges::max(part, {}, square)); };
+    const double total = energy(response), peak = loudest(response);
+    double remaining = total;
+    for (int n = 0; n < count(response); n += step) {
+        const auto part = response.subspan(n, std::min(step, count(response) - n));
+        for (PlotData::Series& series : plot.series) series.x.push_back(1.0 * n / rateHz);
+        plot.series[0].y.push_back(decibels(remaining / total));
+        plot.series[1].y.push_back(decibels(loudest(part) / peak));
+        remaining -= energy(part);
+    }
+    return plot;
+}
+
+std::pair<PlotData, QString> measure(const Scene& scene, int rateHz, const std::stop_token& stop) {
+    const Stage stage(scene, rateHz, stop);
+    if (scene.kind == Scene::Kind::MeasuredRoom) {
+        const Signal measured = readRoomResponses(scene.file);
+        const double t30S = decayTimeS(measured.channels.front(), measured.rateHz);
+        return {responsePlot(measured.channels.front(), measured.rateHz),
+                QString("T30 %1 s at the first of %2 microphones").arg(fixed(t30S, 2)).arg(measured.channels.size())};
+    }
+    if (!scene.simulated()) return {emptyResponsePlot(1), "This scene has no impulse response."};
+    const std::vector<float> pressure = stage.field(0).pressure();
+    const auto response = std::span(pressure).subspan(SoundField::kLead);
+    if (scene.kind != Scene::Kind::Room) return {responsePlot(response, rateHz), "Free field: the direct sound alone."};
+    const double t30S = decayTimeS(response, rateHz);
+    const QString critical = t30S > 0 ? fixed(criticalDistanceM(scene.room, t30S), 2) : "∞";
+    return {responsePlot(response, rateHz), QString("T30 %1 s · critical distance %2 m · %3 images")
+                                                .arg(fixed(t30S, 2), critical)
+                                                .arg(stage.field(0).images)};
+}
+
+}  // namespace
+
+ResponseView::ResponseView(Session& session) : session_(session), figures_(new Notice("roomFigures")) {
+    bar().insertWidget(0, figures_, 100);
+    view().setData(emptyResponsePlot(1));
+    connect(&session.document, &Document::changed, this, &ResponseView::refresh);
+    connect(&measuring_, &Job::changed, this, [this] {
+        if (!measuring_.problem().isEmpty()) figures_->say(measuring_.problem(), true);
+    });
+}
+
+void ResponseView::showEvent(QShowEvent* /*event*/) {
+    refresh();
+}
+
+void ResponseView::refresh() {
+    const std::pair wanted(session_.project().scene, session_.project().setup.design.rateHz);
+    if (!isVisible() || wanted == shown_) return;
+    shown_ = wanted;
+    measuring_.start([this, wanted](const std::stop_token& stop, const Progress&) {
+        return [this, measured = measure(wanted.first, wanted.second, stop)] {
+            view().setData(measured.first);
+            figures_->say(measured.second);
+        };
+    });
+}
+
+}  // namespace earmatch

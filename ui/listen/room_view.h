@@ -1,0 +1,44 @@
+#pragma once
+
+#include <QWidget>
+
+#include "ui/model/session.h"
+#include "ui/widgets/head_picture.h"
+
+namespace earmatch {
+
+/// The scene from above or from the side, with draggable sources and listener.
+class RoomView : public QWidget {
+    Q_OBJECT
+public:
+    enum class From { Above, Side };
+    static constexpr int kListener = -1;
+
+    RoomView(Session& session, From from);
+
+    /// Of a source, or of kListener.
+    QPointF placeOf(int thing) const;
+
+signals:
+    void sourcePicked(int source);
+
+protected:
+    void paintEvent(QPaintEvent* event) override;
+    void mousePressEvent(QMouseEvent* event) override;
+    void mouseMoveEvent(QMouseEvent* event) override;
+    void mouseReleaseEvent(QMouseEvent* event) override;
+
+private:
+    /// The corners of what is drawn: the room, or some space around the listener.
+    std::pair<Vec3, Vec3> bounds() const;
+    Camera camera() const;
+    void paintFloor(QPainter& painter, const Camera& view) const;
+    void paintListener(QPainter& painter, const Camera& view) const;
+
+    Session& session_;
+    From from_;
+    std::optional<Camera> dragCamera_;
+    int dragged_ = kListener;
+};
+
+}  // namespace earmatch

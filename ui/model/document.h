@@ -1,0 +1,47 @@
+#pragma once
+
+#include <QObject>
+#include <QUndoStack>
+
+#include "core/project/project.h"
+
+namespace earmatch {
+
+/// The open project, with its file and its undo history. Every change goes through edit().
+class Document : public QObject {
+    Q_OBJECT
+public:
+    const Project& project() const { return project_; }
+    const Path& file() const { return file_; }
+    bool modified() const { return !history_.isClean(); }
+    QUndoStack& history() { return history_; }
+
+    /// One undo step, unless nothing changes. If `change` throws, nothing has changed.
+    void edit(const QString& label, const std::function<void(Project&)>& change);
+    /// While a drag is on, its edits make one undo step together.
+    void setDragging(bool dragging);
+    /// The view is saved with the project, but changing it is no edit.
+    void setView(const View& view) { project_.view = view; }
+
+    /// Starts afresh with no history. `unsaved` marks work that exists nowhere else.
+    void reset(Project project, Path file = {}, bool unsaved = false);
+    void saveAs(const Path& file);
+
+signals:
+    void changed(const earmatch::Project& before);
+    /// Another project has taken the old one's place.
+    void replaced();
+    void stateChanged();
+
+private:
+    class Step;
+    void become(Project project);
+
+    Project project_;
+    Path file_;
+    QUndoStack history_;
+    int drags_ = 0;
+    bool dragging_ = false;
+};
+
+}  // namespace earmatch

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "core/devices/tracker.h"
+#include "ui/model/player.h"
+
+namespace earmatch {
+
+/// What turns the listener's head: a tracker once the user connects one, and the mouse and keys until then.
+class Tracking : public QObject {
+    Q_OBJECT
+public:
+    Tracking(Document& document, Player& player);
+
+    bool connected() const { return tracker_ != nullptr; }
+    void setConnected(bool connected);
+    Pose head() const { return player_.head(); }
+    /// By hand; it has no effect while a tracker is connected.
+    void turnTo(const Pose& head);
+    void recentre();
+
+    QString status() const;
+    bool hasTrouble() const;
+
+signals:
+    void changed();
+
+private:
+    Document& document_;
+    Player& player_;
+    QString problem_;
+    QTimer timer_;
+    std::unique_ptr<Tracker> tracker_;
+};
+
+}  // namespace earmatch

@@ -1,0 +1,156 @@
+#include "ui/plots/plot_kinds.h"
+#include "ui/widgets/theme.h"
+
+namespace earmatch {
+namespace {
+
+/// One curve for each design, with its tolerance band if that has been found.
+template <class Part>
+void addCurves(PlotData& plot, const PlotInput& input, Part Report::*part, Curve Part::*curve, const QString& what = {},
+               Qt::PenStyle line = Qt::SolidLine, Spread Ensemble::*band = nullptr) {
+    for (const Shown& shown : input.designs) {
+        const Part& curves = shown.outcome->report.*part;
+        PlotData::Series series{(shown.name + " " + what).trimmed(), shown.colour, curves.hz, curves.*curve, line, 0,
+                                std::is_same_v<Part, ByBand>};
+        if (const auto& faulty = input.studies.of(shown.outcome).tolerances; faulty && band != nullptr) {
+            series.low = ((*faulty).*band).low;
+            series.high = ((*faulty).*band).high;
+        }
+        plot.series.push_back(std::move(series));
+    }
+    if (!what.isEmpty()) plot.key.push_back({what, theme::kGuide, line});
+}
+
+void addReference(PlotData& plot, const PlotInput& input, Curve ByFrequency::*curve) {
+    const ByFrequency& curves = input.live().report.byFrequency;
+    plot.series.push_back({"HRTF", theme::kReference, curves.hz, curves.*curve});
+    plot.key.push_back({"HRTF", theme::kReference});
+}
+
+QString filterName(int ear, int microphone) {
+    return QString("%1 %2").arg(ear == 0 ? "Left" : "Right").arg(microphone + 1);
+}
+
+void addMicrophoneKey(PlotData& plot, int microphones) {
+    for (int m = 0; m < microphones && microphones <= 12; ++m) plot.key.push_back({QString::number(m + 1), m});
+}
+
+}  // namespace
+
+PlotData errorPlot(const PlotInput& input) {
+    PlotData plot = input.start(frequencyAxis(), {{"Error (dB)", -45, 10}});
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::magnitudeErrorDb, "magnitude", Qt::SolidLine,
+              &Ensemble::magnitudeErrorDb);
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::complexErrorDb, "complex", Qt::DashLine,
+              &Ensemble::complexErrorDb);
+    return plot;
+}
+
+PlotData designErrorPlot(const PlotInput& input) {
+    PlotData plot = input.start(frequencyAxis(), {{"On the design's own grid (dB)", -45, 10}});
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::designErrorLeftDb, "left ear");
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::designErrorRightDb, "right ear", Qt::DashLine);
+    return plot;
+}
+
+PlotData nmsePlot(const PlotInput& input) {
+    PlotData plot = input.start(frequencyAxis(), {{"NMSE (dB)", -45, 10}});
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::nmseDb, {}, Qt::SolidLine, &Ensemble::nmseDb);
+    return plot;
+}
+
+PlotData orderPlot(const PlotInput& input) {
+    PlotData plot = input.start(frequencyAxis(), {{"Order for 99% of the energy", 0, 50}});
+    for (PlotData::KeyEntry& entry : plot.key) entry.name += " array";
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::orderArray);
+    addReference(plot, input, &ByFrequency::orderHrtf);
+    return plot;
+}
+
+PlotData ildByBandPlot(const PlotInput& input) {
+    PlotData plot = input.start(frequencyAxis(1400), {{"ILD error (dB)", 0, 12}});
+    addCurves(plot, input, &Report::byBand, &ByBand::ildErrorDb, {}, Qt::SolidLine, &Ensemble::ildErrorByBandDb);
+    addGuide(plot, "JND", 1, 0);
+    return plot;
+}
+
+PlotData bandLevelPlot(const PlotInput& input) {
+    PlotData plot = input.start(frequencyAxis(1400), {{"Level against the HRTF (dB)", -20, 6}});
+    addCurves(plot, input, &Report::byBand, &ByBand::levelDb, {}, Qt::SolidLine, &Ensemble::bandLevelDb);
+    addGuide(plot, "HRTF", 0, 0);
+    return plot;
+}
+
+PlotData noiseGainPlot(const PlotInput& input) {
+    PlotData plot = input.start(frequencyAxis(), {{"Noise gain (dB)", -25, 35}});
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::noiseGainDb);
+    return plot;
+}
+
+PlotData coherencePlot(const PlotInput& input) {
+    PlotData plot = input.start(frequencyAxis(), {{"Diffuse-field coherence", -1, 1}});
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::coherence);
+    addReference(plot, input, &ByFrequency::coherenceReference);
+    return plot;
+}
+
+PlotData directivityFactorPlot(const PlotInput& input) {
+    int most = 0;
+    for (const Shown& shown : input.designs) most = std::max(most, shown.outcome->design->array.microphones());
+    PlotData plot = input.start(frequencyAxis(), {{"Mean directivity factor", 0, 1.1 * most}});
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::directivityFactor);
+    return plot;
+}
+
+PlotData filtersPlot(const PlotInput& input) {
+    const Design& live = *input.live().design;
+    const EarFilters& filters = live.filters;
+    // The axis moves only in doublings, so that it holds still under a slider.
+    const double peak = std::abs(std::ranges::max(filters.taps, {}, [](float tap) { return std::abs(tap); }));
+    const double most = std::exp2(std::ceil(std::log2(std::max(peak, 1e-30)))), msPerTap = 1000.0 / filters.rateHz;
+    PlotData plot{{"Time (ms)", 0, filters.length * msPerTap}, {{"Left ear", -most, most}, {"Right ear", -most, most}}};
+    const Curve times = Frequencies{0, msPerTap, filters.length}.list();
+    for (int i = 0; i < kEars * filters.inputs; ++i) {
+        const auto taps = filters.at(i % kEars, i / kEars);
+        plot.series.push_back(
+            {filterName(i % kEars, i / kEars), i / kEars, times, {taps.begin(), taps.end()}, Qt::SolidLine, i % kEars});
+    }
+    addMicrophoneKey(plot, filters.inputs);
+    return plot;
+}
+
+PlotData filterResponsesPlot(const PlotInput& input) {
+    const Design& live = *input.live().design;
+    const Frequencies frequencies{50, 20, static_cast<int>(std::min(live.options.rateHz / 2, 20'000) / 20) - 2};
+    const Mixing response = responseOf(live.filters, frequencies, live.array.gain);
+    PlotData plot{frequencyAxis(), {{"Left (dB)", -50, 20}, {"Right (dB)", -50, 20}}};
+    for (int i = 0; i < response.perBin(); ++i) {
+        const int ear = i / response.channels, microphone = i % response.channels;
+        plot.series.push_back({filterName(ear, microphone), microphone, frequencies.list(), {}, Qt::SolidLine, ear});
+        for (int k = 0; k < response.bins; ++k) plot.series.back().y.push_back(decibels(std::norm(response.at(k)[i])));
+    }
+    addMicrophoneKey(plot, response.channels);
+    return plot;
+}
+
+PlotData learningPlot(const PlotInput& input) {
+    const Design& live = *input.live().design;
+    PlotData plot{{"Step", 0, 1.0 * solverSteps(live.options)}, {{"Weighted loss", 0.01, 50, true}}};
+    if (live.learning.empty()) plot.note = "Only iMagLS learns.\nChoose it as the method.";
+    for (const auto& [name, term] : {std::pair("Magnitude", &LossTerms::magnitude),
+                                     {"Slope", &LossTerms::slope},
+                                     {"ILD", &LossTerms::ild},
+                                     {"Guards", &LossTerms::guards}}) {
+        PlotData::Series series{name, count(plot.series) + 2};
+        for (int step = 0; step < count(live.learning); ++step) {
+            if (live.learning[step].*term <= 0) continue;
+            series.x.push_back(step);
+            series.y.push_back(live.learning[step].*term);
+        }
+        plot.key.push_back({name, series.colour});
+        plot.series.push_back(std::move(series));
+    }
+    return plot;
+}
+
+}  // namespace earmatch

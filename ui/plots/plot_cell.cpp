@@ -1,0 +1,52 @@
+#include "ui/plots/plot_cell.h"
+
+namespace earmatch {
+
+PlotCell::PlotCell(Session& session, const std::string& kind)
+    : session_(session), kinds_(new QComboBox), compute_(new QToolButton), progress_(new JobBar) {
+    kinds_->setObjectName("plotKind");
+    kinds_->setAccessibleName(tr("Plot"));
+    kinds_->setMaxVisibleItems(30);
+    kinds_->setMinimumWidth(120);
+    for (const PlotKind& known : plotKinds()) kinds_->addItem(known.label, qs(known.key));
+    compute_->setObjectName("compute");
+    compute_->setText(tr("Compute"));
+    bar().insertWidget(0, kinds_);
+    bar().insertWidget(1, compute_);
+    layout()->addWidget(progress_);
+
+    connect(kinds_, &QComboBox::activated, this, [this] {
+        setKind(kinds_->currentData().toString().toStdString());
+        emit kindChosen();
+    });
+    connect(compute_, &QToolButton::clicked, this, &PlotCell::compute);
+    connect(&session.designs, &Designs::updated, this, &PlotCell::refresh);
+    connect(&session.studies, &Studies::updated, this, &PlotCell::refresh);
+    setKind(kind);
+}
+
+void PlotCell::setKind(const std::string& key) {
+    kind_ = &findPlotKind(key);
+    kinds_->setCurrentIndex(kinds_->findData(qs(kind_->key)));
+    compute_->setVisible(kind_->study.has_value());
+    progress_->follow(kind_->study ? &session_.studies.job(*kind_->study) : nullptr);
+    refresh();
+}
+
+void PlotCell::compute() {
+    const Path folder = kind_->study == Study::Hrtfs ? askForFolder(this, tr("A folder of HRTF sets")) : Path();
+    if (kind_->study && (kind_->study != Study::Hrtfs || !folder.empty()))
+        session_.studies.start(*kind_->study, folder);
+}
+
+void PlotCell::showEvent(QShowEvent* /*event*/) {
+    refresh();
+}
+
+void PlotCell::refresh() {
+    if (!isVisible()) return;
+    if (const std::optional<PlotInput> input = PlotInput::from(session_.designs, session_.studies))
+        view().setData(kind_->make(*input));
+}
+
+}  // namespace earmatch

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <QBoxLayout>
+#include <QLabel>
+
+#include "ui/plots/plot_view.h"
+
+namespace earmatch {
+
+/// A plot with its cursor read-out, under a bar with a menu to export it.
+class PlotFrame : public QWidget {
+public:
+    PlotFrame();
+
+    PlotView& view() const { return *view_; }
+    /// For more controls; those at index 0 go first, and added ones last.
+    QBoxLayout& bar() const { return *bar_; }
+
+private:
+    PlotView* view_;
+    QBoxLayout* bar_;
+};
+
+}  // namespace earmatch

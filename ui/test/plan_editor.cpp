@@ -1,0 +1,168 @@
+#include "ui/test/plan_editor.h"
+
+namespace earmatch {
+namespace {
+
+template <class Things>
+void fill(QListWidget* list, const Things& things, const std::function<std::string(int)>& describe) {
+    const QSignalBlocker quiet(list);
+    const int kept = list->currentRow();
+    while (list->count() > count(things)) delete list->item(list->count() - 1);
+    for (int i = 0; i < count(things); ++i) {
+        if (i == list->count()) list->addItem("");
+        list->item(i)->setFlags(list->item(i)->flags() | Qt::ItemIsEditable);
+        list->item(i)->setText(qs(things[i].name));
+        list->item(i)->setToolTip(asTooltip(qs(describe(i))));
+    }
+    list->setCurrentRow(std::min(std::max(kept, 0), list->count() - 1));
+}
+
+}  // namespace
+
+PlanEditor::PlanEditor(Document& document)
+    : document_(document),
+      conditions_(new QListWidget),
+      scenes_(new QListWidget),
+      attributes_(new QListWidget),
+      settings_(new Form),
+      attribute_(new Form),
+      departures_(new Notice("departures")) {
+    conditions_->setObjectName("conditions");
+    scenes_->setObjectName("scenes");
+    attributes_->setObjectName("attributes");
+    for (const Parameter<TestPlan>& parameter : planParameters()) {
+        Binding binding = bindLoose(
+            parameter, [this] { return &plan_; }, [this] { changed(); });
+        binding.filePatterns = "Headphone filters (*.wav *.flac *.mat);;All files (*)";
+        settings_->add(binding);
+    }
+    const auto chosen = [this] {
+        return attributes_->currentRow() >= 0 && attributes_->currentRow() < count(plan_.attributes)
+                   ? &plan_.attributes[attributes_->currentRow()]
+                   : nullptr;
+    };
+    for (const Parameter<Attribute>& parameter : attributeParameters()) {
+        if (parameter.key != "name") attribute_->add(bindLoose(parameter, chosen, [this] { changed(); }));
+    }
+    connect(attributes_, &QListWidget::currentRowChanged, attribute_, &Form::refresh);
+
+    const auto addAttribute = [this] {
+        plan_.attributes.push_back({.name = unusedName(Attribute().name, plan_.attributes)});
+        changed();
+        attributes_->setCurrentRow(attributes_->count() - 1);
+    };
+    QLayout* conditions =
+        listOf(conditions_, tr("Conditions"), &TestPlan::conditions,
+               {button("addDesigns", tr("Add designs"), tr("Add the live and pinned designs that are not in the list."),
+                       [this] { addDesigns(); }),
+                button("addFiles", tr("Add files…"),
+                       tr("Add a condition made elsewhere: one sound file for each scene."), [this] { addFiles(); })});
+    QLayout* scenes =
+        listOf(scenes_, tr("Scenes"), &TestPlan::scenes,
+               {button("addScene", tr("Add scene"), tr("Add the scene as it is on the Listen page now."),
+                       [this] { addScene(); }),
+                button("referenceFile", tr("Reference…"),
+                       tr("Use a sound file as this scene's reference. Cancel to use the true HRTF again."),
+                       [this] { chooseReferenceFile(); })});
+    QLayout* attributes = listOf(attributes_, tr("Attributes"), &TestPlan::attributes,
+                                 {button("addAttribute", tr("Add"), {}, addAttribute)});
+    setLayout(row({{column({settings_, heading(tr("Against BS.1534-3")), departures_, nullptr}), 1},
+                   {column({{conditions, 1}, {scenes, 1}}), 1},
+                   {column({{attributes, 1}, attribute_}), 1}}));
+    layout()->setSpacing(14);
+    layout()->setContentsMargins(6, 6, 6, 6);
+}
+
+template <class Thing>
+QLayout* PlanEditor::listOf(QListWidget* list, const QString& title, std::vector<Thing> TestPlan::*things,
+                            std::initializer_list<Item> adders) {
+    list->setAccessibleName(title);
+    list->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Ignored);
+    list->setMinimumHeight(60);
+    connect(list, &QListWidget::itemChanged, this, [=, this](const QListWidgetItem* item) {
+        (plan_.*things)[list->row(item)].name = item->text().trimmed().toStdString();
+        changed();
+    });
+    QBoxLayout* buttons = row(adders);
+    buttons->addWidget(button("remove" + title, tr("Remove"), {}, [=, this] {
+        const int at = list->currentRow();
+        if (at < 0) return;
+        (plan_.*things).erase((plan_.*things).begin() + at);
+        for (Condition& condition : plan_.conditions) {
+            if (list == scenes_ && at < count(condition.files) && count(condition.files) > 1)
+                condition.files.erase(condition.files.begin() + at);
+        }
+        changed();
+    }));
+    for (int i = 0; i < buttons->count(); ++i) buttons->itemAt(i)->widget()->setMinimumWidth(50);
+    return column({heading(title), {list, 1}, buttons});
+}
+
+void PlanEditor::setPlan(TestPlan plan) {
+    plan_ = std::move(plan);
+    changed();
+}
+
+void PlanEditor::addDesigns() {
+    if (plan_.conditions.empty()) plan_.reference = document_.project().setup;
+    for (const Condition& offered : planFromProject(document_.project()).conditions) {
+        const bool known = std::ranges::any_of(
+            plan_.conditions, [&](const Condition& c) { return c.files.empty() && c.setup == offered.setup; });
+        if (!known) plan_.conditions.push_back({unusedName(offered.name, plan_.conditions), offered.setup});
+    }
+    changed();
+}
+
+void PlanEditor::addFiles() {
+    Condition condition;
+    for (const TestScene& scene : plan_.scenes) {
+        const Path file = askToOpen(this, tr("This condition's sound for %1").arg(qs(scene.name)), kSoundPatterns);
+        if (file.empty()) return;
+        condition.files.push_back(file.string());
+    }
+    if (condition.files.empty())
+        return departures_->say(tr("Add the scenes first: a condition needs one file for each."), true);
+    condition.name = unusedName(Path(condition.files.front()).stem().string(), plan_.conditions);
+    plan_.conditions.push_back(condition);
+    changed();
+}
+
+void PlanEditor::addScene() {
+    const Scene& scene = document_.project().scene;
+    plan_.scenes.push_back(
+        {unusedName(Path(scene.hasSources() ? scene.sources.front().signal : scene.file).stem().string(), plan_.scenes),
+         scene});
+    changed();
+}
+
+void PlanEditor::chooseReferenceFile() {
+    if (scenes_->currentRow() < 0) return;
+    plan_.scenes[scenes_->currentRow()].referenceFile =
+        askToOpen(this, tr("This scene's reference"), kSoundPatterns).string();
+    changed();
+}
+
+void PlanEditor::changed() {
+    fill(conditions_, plan_.conditions, [this](int i) {
+        return plan_.conditions[i].files.empty() ? suggestedName(plan_.conditions[i].setup)
+                                                 : plan_.conditions[i].files.front();
+    });
+    fill(scenes_, plan_.scenes, [this](int i) {
+        return plan_.scenes[i].referenceFile.empty() ? "Reference: the true HRTF"
+                                                     : "Reference: " + plan_.scenes[i].referenceFile;
+    });
+    fill(attributes_, plan_.attributes, [this](int i) { return plan_.attributes[i].instructions; });
+    settings_->refresh();
+    attribute_->refresh();
+    try {
+        checkPlan(plan_);
+        QStringList notes;
+        for (const std::string& note : departuresFromStandard(plan_)) notes << "• " + qs(note);
+        departures_->say(notes.isEmpty() ? tr("No departure was found.") : notes.join("\n"));
+    } catch (const InputError& error) {
+        departures_->say(error.what(), true);
+    }
+    emit edited();
+}
+
+}  // namespace earmatch

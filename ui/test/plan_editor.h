@@ -1,0 +1,40 @@
+#pragma once
+
+#include <QListWidget>
+
+#include "core/listening/plan.h"
+#include "ui/widgets/form.h"
+
+namespace earmatch {
+
+/// Builds a test's plan from the project's designs and scenes.
+class PlanEditor : public QWidget {
+    Q_OBJECT
+public:
+    explicit PlanEditor(Document& document);
+
+    const TestPlan& plan() const { return plan_; }
+    void setPlan(TestPlan plan);
+
+signals:
+    void edited();
+
+private:
+    /// A list of named things that can be renamed in place and removed.
+    template <class Thing>
+    QLayout* listOf(QListWidget* list, const QString& title, std::vector<Thing> TestPlan::*things,
+                    std::initializer_list<Item> adders);
+    void addDesigns();
+    void addFiles();
+    void addScene();
+    void chooseReferenceFile();
+    void changed();
+
+    Document& document_;
+    TestPlan plan_;
+    QListWidget *conditions_, *scenes_, *attributes_;
+    Form *settings_, *attribute_;
+    Notice* departures_;
+};
+
+}  // namespace earmatch

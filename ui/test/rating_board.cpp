@@ -1,0 +1,110 @@
+#include "ui/test/rating_board.h"
+
+#include <QGridLayout>
+
+#include "core/base/numbers.h"
+#include "ui/widgets/basics.h"
+
+namespace earmatch {
+namespace {
+
+QString letterOf(int place) {
+    return QChar('A' + place);
+}
+
+QPushButton* playButton(const QString& name, const QString& text, const std::function<void()>& onClick) {
+    QPushButton* made = button(name, text, {}, onClick);
+    made->setCheckable(true);
+    made->setFocusPolicy(Qt::NoFocus);
+    made->setMinimumSize(36, 40);
+    return made;
+}
+
+}  // namespace
+
+RatingBoard::RatingBoard(int size, bool rated)
+    : reference_(playButton("playReference", tr("Reference"), [this] { play(kReference); })), rated_(rated) {
+    auto* grid = new QGridLayout(this);
+    grid->addWidget(reference_, 6, 0);
+    grid->setVerticalSpacing(0);
+    for (int band = 0;
+         const char* name : {"Excellent\n80–100", "Good\n60–80", "Fair\n40–60", "Poor\n20–40", "Bad\n0–20"}) {
+        QLabel* label = plainLabel(rated ? name : "");
+        label->setAlignment(Qt::AlignCenter);
+        if (rated) label->setFrameShape(QFrame::StyledPanel);
+        grid->addWidget(label, ++band, 0);
+        grid->setRowStretch(band, 1);
+    }
+    for (int place = 0; place < size; ++place) {
+        const Column& made = columns_.emplace_back(
+            Column{playButton("play" + letterOf(place), letterOf(place), [this, place] { play(place); }),
+                   new QSlider(Qt::Vertical), heading({})});
+        made.slider->setObjectName("slider" + letterOf(place));
+        made.slider->setAccessibleName(letterOf(place));
+        made.slider->setRange(0, 100);
+        made.slider->setTickInterval(20);
+        made.slider->setTickPosition(QSlider::TicksBothSides);
+        made.slider->setFocusPolicy(Qt::NoFocus);
+        grid->addWidget(made.score, 0, place + 1, Qt::AlignHCenter);
+        grid->addWidget(made.slider, 1, place + 1, 5, 1, Qt::AlignHCenter);
+        grid->addWidget(made.play, 6, place + 1);
+        grid->setColumnStretch(place + 1, 1);
+        made.slider->setVisible(rated);
+        // Touching a slider counts as a rating, so that a score of 0 can be given too.
+        const auto touched = [this, place] {
+            columns_[place].rated = true;
+            refresh();
+        };
+        connect(made.slider, &QSlider::valueChanged, this, touched);
+        connect(made.slider, &QSlider::sliderPressed, this, touched);
+        connect(made.slider, &QSlider::actionTriggered, this, touched);
+    }
+    refresh();
+}
+
+void RatingBoard::play(int place) {
+    if (place >= count(columns_) || place < kSilence) return;
+    playing_ = place;
+    if (place != kSilence) (place == kReference ? referenceHeard_ : columns_[place].heard) = true;
+    refresh();
+    emit playRequested(place);
+}
+
+void RatingBoard::nudge(int points) {
+    if (playing_ < 0 || !rated_) return;
+    Column& column = columns_[playing_];
+    column.slider->setValue(column.slider->value() + points);
+    column.rated = true;
+    refresh();
+}
+
+QString RatingBoard::missing() const {
+    QStringList unheard, unrated;
+    if (!referenceHeard_) unheard << tr("the reference");
+    for (int place = 0; place < count(columns_); ++place) {
+        if (!columns_[place].heard) unheard << letterOf(place);
+        if (!columns_[place].rated && rated_) unrated << letterOf(place);
+    }
+    return !unheard.isEmpty()   ? tr("Still to hear: %1").arg(unheard.join(", "))
+           : !unrated.isEmpty() ? tr("Still to rate: %1").arg(unrated.join(", "))
+                                : QString();
+}
+
+std::vector<double> RatingBoard::scores() const {
+    std::vector<double> all(columns_.size());
+    std::ranges::transform(columns_, all.begin(), [](const Column& column) { return column.slider->value(); });
+    return all;
+}
+
+void RatingBoard::refresh() {
+    reference_->setChecked(playing_ == kReference);
+    for (int place = 0; place < count(columns_); ++place) {
+        const Column& column = columns_[place];
+        column.play->setChecked(place == playing_);
+        column.slider->setEnabled(place == playing_);
+        column.score->setText(!rated_ ? "" : column.rated ? QString::number(column.slider->value()) : "–");
+    }
+    emit changed();
+}
+
+}  // namespace earmatch

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "core/listening/test_file.h"
+#include "ui/test/blind_view.h"
+#include "ui/test/plan_editor.h"
+#include "ui/test/results_view.h"
+
+namespace earmatch {
+
+/// From a plan to a saved test, to its listeners, to its results.
+class TestPage : public QWidget {
+    Q_OBJECT
+public:
+    explicit TestPage(Session& session);
+
+    void openTest(const Path& file);
+    void openRatings(const Path& source);
+    /// Asks first if the plan has edits that are not saved.
+    bool mayDiscard();
+
+signals:
+    /// The window is to give its whole place to this view, and own it.
+    void blindViewMade(earmatch::BlindView* view);
+
+protected:
+    void showEvent(QShowEvent* event) override;
+
+private:
+    void startFrom(TestPlan (*make)(const Project&));
+    void save();
+    void take();
+    void exportForWeb();
+    void refresh();
+    bool isSaved() const { return saved_ && saved_->plan == editor_->plan(); }
+
+    Session& session_;
+    std::optional<SavedTest> saved_;
+    std::optional<TestPlan> untouched_;  // the template as it came, which is no loss
+    bool followsProject_ = true;
+    PlanEditor* editor_;
+    ResultsView* results_;
+    QTabWidget* tabs_;
+    Notice* state_;
+    std::vector<QPushButton*> needSaved_;
+    Job working_;
+};
+
+}  // namespace earmatch

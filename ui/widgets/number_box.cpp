@@ -1,0 +1,60 @@
+#include "ui/widgets/number_box.h"
+
+#include <QLineEdit>
+#include <QWheelEvent>
+
+#include "core/io/table.h"
+#include "ui/widgets/basics.h"
+
+namespace earmatch {
+
+NumberBox::NumberBox(ParameterInfo info) : info_(std::move(info)) {
+    setAlignment(Qt::AlignRight);
+    setFocusPolicy(Qt::StrongFocus);
+    connect(this, &QAbstractSpinBox::editingFinished, this, &NumberBox::commit);
+}
+
+QString NumberBox::textOf(double value) const {
+    if (value == 0 && !info_.zeroMeans.empty()) return qs(info_.zeroMeans);
+    if (std::isinf(value)) return "∞";
+    const QString unit = qs(info_.unit);
+    const double shown = std::round(value * info_.shownTimes * 1000) / 1000 + 0.0;
+    return QString::number(shown, 'g', 10) + (unit.isEmpty() || unit == "°" ? unit : " " + unit);
+}
+
+void NumberBox::show(double value) {
+    if (value == value_ && lineEdit()->isModified()) return;
+    value_ = value;
+    lineEdit()->setText(textOf(value));
+}
+
+void NumberBox::commit() {
+    if (!lineEdit()->isModified()) return;
+    lineEdit()->setModified(false);
+    QString typed = text().trimmed();
+    if (typed.endsWith(qs(info_.unit))) typed.chop(qs(info_.unit).size());
+    if (typed == "∞") typed = "inf";
+    if (!info_.zeroMeans.empty() && (typed.isEmpty() || typed == qs(info_.zeroMeans))) typed = "0";
+    const std::optional<double> number = parseCellNumber(typed.toStdString());
+    emit entered(number ? qs(info_.format(*number / info_.shownTimes)) : typed);
+}
+
+void NumberBox::stepBy(int steps) {
+    const double from = std::isinf(value_) ? info_.slider.most : value_;
+    double to = std::min((std::round(from / info_.step) + steps) * info_.step, info_.range.most);
+    if (to < info_.range.least) to = steps < 0 && !info_.zeroMeans.empty() ? 0 : info_.range.least;
+    emit entered(qs(info_.format(to)));
+}
+
+QSize NumberBox::sizeHint() const {
+    const int text =
+        std::max(fontMetrics().horizontalAdvance("00000 Hz"), fontMetrics().horizontalAdvance(qs(info_.zeroMeans)));
+    return {text + 26, QAbstractSpinBox::sizeHint().height()};
+}
+
+void NumberBox::wheelEvent(QWheelEvent* event) {
+    if (hasFocus()) return QAbstractSpinBox::wheelEvent(event);
+    event->ignore();  // scrolling a panel must not change what passes under the mouse
+}
+
+}  // namespace earmatch

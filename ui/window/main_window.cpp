@@ -1,0 +1,193 @@
+#include "ui/window/main_window.h"
+
+#include <QCloseEvent>
+#include <QMenuBar>
+#include <QMimeData>
+
+#include "core/base/text.h"
+#include "core/io/mat_file.h"
+#include "ui/analyse/analyse_page.h"
+#include "ui/analyse/figures_table.h"
+#include "ui/array/array_page.h"
+#include "ui/listen/listen_page.h"
+#include "ui/test/quick_test_view.h"
+#include "ui/test/test_page.h"
+#include "ui/window/lesson_bar.h"
+#include "ui/window/setup_panel.h"
+#include "ui/window/transport.h"
+
+namespace earmatch {
+namespace {
+
+enum class FileUse { Project, Test, Ratings, Hrtf, Array, Sound, Headphones };
+
+FileUse useOf(const Path& file) {
+    const std::string extension = lowered(file.extension().string());
+    if (extension == ".earmatch") return FileUse::Project;
+    if (extension == ".earmatch-test") return FileUse::Test;
+    if (extension == ".earmatch-ratings" || std::filesystem::is_directory(file)) return FileUse::Ratings;
+    const FileKind kind = kindOf(file);
+    if (kind == FileKind::Audio || extension == ".mp3") return FileUse::Sound;
+    if (kind == FileKind::Mat) {
+        const MatReader mat(file);
+        return mat.has("roomIRs") ? FileUse::Sound : mat.has("hpcf") ? FileUse::Headphones : FileUse::Array;
+    }
+    if (kind == FileKind::Other) {
+        const std::string start = lowered(replaced(readStart(file, 4096), std::string(1, '\0'), ""));
+        return extension == ".sofa"                              ? FileUse::Hrtf
+               : start.find("rating_score") != std::string::npos ? FileUse::Ratings
+                                                                 : FileUse::Array;
+    }
+    const NetCdfReader data(file);
+    for (const char* responses : {"Data.IR", "Data.Real"}) {
+        if (data.has(responses) && count(data.shape(responses)) > 1 && data.shape(responses)[1] != kEars)
+            return FileUse::Array;
+    }
+    return data.has("IR") ? FileUse::Array : FileUse::Hrtf;
+}
+
+}  // namespace
+
+MainWindow::MainWindow(const Project& project, const Path& file) {
+    setWindowIcon(QIcon(":/earmatch.png"));
+    setAcceptDrops(true);
+    stack_->addWidget(makeWorkbench());
+    setCentralWidget(stack_);
+    addFileMenu();
+    addEditAndViewMenus();
+    addSoundMenu();
+    addLessonAndHelpMenus();
+
+    Document& document = session_.document;
+    connect(&document, &Document::stateChanged, this, &MainWindow::showTitle);
+    connect(&document.history(), &QUndoStack::cleanChanged, stack_, [this] { showTitle(); });
+    connect(&document, &Document::replaced, this, [this] {
+        const auto page = std::ranges::find(kPages, session_.project().view.page) - kPages.begin();
+        pages_->setCurrentIndex(page < count(kPages) ? static_cast<int>(page) : 0);
+    });
+    connect(pages_, &QTabWidget::currentChanged, this, [this](int page) {
+        if (page >= 0) session_.document.setView({kPages[page], session_.project().view.plots});
+    });
+    document.reset(project, file);
+    session_.player.findDevices();
+    resize(1366, 730);
+}
+
+MainWindow::~MainWindow() {
+    // The widgets refer to the session, so they must go first.
+    disconnect(pages_, nullptr, this, nullptr);
+    delete stack_;
+}
+
+QWidget* MainWindow::makeWorkbench() {
+    setup_ = new SetupPanel(session_);
+    listen_ = new ListenPage(session_);
+    test_ = new TestPage(session_);
+    transport_ = new Transport(session_);
+    pages_->setObjectName("pages");
+    pages_->setDocumentMode(true);
+    pages_->addTab(new AnalysePage(session_), tr("Analyse"));
+    pages_->addTab(new ArrayPage(session_), tr("Array"));
+    pages_->addTab(listen_, tr("Listen"));
+    pages_->addTab(test_, tr("Test"));
+    auto* figures = new FiguresTable(session_);
+    connect(pages_, &QTabWidget::currentChanged, figures, [figures](int page) { figures->setVisible(page < 2); });
+    connect(test_, &TestPage::blindViewMade, this, &MainWindow::goBlind);
+    connect(transport_, &Transport::blindTestWanted, this, [this] { goBlind(new QuickTestView(session_)); });
+
+    QWidget* side = scrolling(setup_);
+    auto* line = new QFrame;
+    line->setFrameShape(QFrame::HLine);
+    line->setFrameShadow(QFrame::Sunken);
+    QBoxLayout* pages = column({{pages_, 1}, figures, new JobBar(&exporting_)});
+    pages->setContentsMargins(0, 0, 4, 0);
+    QBoxLayout* whole =
+        column({new LessonBar(session_.document), {row({{side, 23}, {pages, 77}}), 1}, line, transport_});
+    whole->setSpacing(2);
+    return panel(whole, 0);
+}
+
+bool MainWindow::settled() const {
+    return session_.designs.settled() && !listen_->busy();
+}
+
+void MainWindow::showTitle() {
+    const Document& document = session_.document;
+    const QString name = document.file().empty() ? tr("Untitled") : qs(document.file().stem()).replace("[*]", "[*][*]");
+    setWindowTitle(isBlind() ? tr("Listening test[*]") : tr("%1[*] – Earmatch").arg(name));
+    setWindowModified(!isBlind() && document.modified());
+}
+
+void MainWindow::goBlind(BlindView* view) {
+    // Shortcuts belong to the menus, so they go with them.
+    const auto showMenus = [this](bool shown) {
+        menuBar()->setVisible(shown);
+        for (QAction* menu : menuBar()->actions()) menu->setEnabled(shown);
+        showTitle();
+    };
+    stack_->setCurrentIndex(stack_->addWidget(view));
+    view->setFocus();
+    showMenus(false);
+    connect(view, &BlindView::finished, this, [this, view, showMenus] {
+        stack_->setCurrentIndex(0);
+        view->deleteLater();
+        showMenus(true);
+    });
+}
+
+void MainWindow::openFile(const Path& file) {
+    Document& document = session_.document;
+    attempt(this, [&] {
+        switch (useOf(file)) {
+            case FileUse::Project:
+                files_.open(file);
+                break;
+            case FileUse::Array:
+                setup_->importArray({file.string()});
+                break;
+            case FileUse::Sound:
+                useAsSound(document, file);
+                break;
+            case FileUse::Headphones:
+                document.edit(tr("Headphones"), [&](Project& project) { project.playback.headphones = file.string(); });
+                break;
+            case FileUse::Hrtf:
+                document.edit(tr("HRTF"), [&](Project& project) { project.setup.hrtf = file.string(); });
+                session_.designs.refresh();
+                break;
+            case FileUse::Test:
+                pages_->setCurrentWidget(test_);
+                test_->openTest(file);
+                break;
+            case FileUse::Ratings:
+                pages_->setCurrentWidget(test_);
+                test_->openRatings(file);
+        }
+    });
+}
+
+void MainWindow::closeEvent(QCloseEvent* event) {
+    event->setAccepted(test_->mayDiscard() && files_.mayDiscard());
+}
+
+void MainWindow::dragEnterEvent(QDragEnterEvent* event) {
+    if (!isBlind() && std::ranges::any_of(event->mimeData()->urls(), &QUrl::isLocalFile)) event->acceptProposedAction();
+}
+
+void MainWindow::dropEvent(QDropEvent* event) {
+    // A dialog must not open while the other program still waits for the drop to end.
+    QTimer::singleShot(0, this, [this, urls = event->mimeData()->urls()] {
+        for (const QUrl& url : urls) {
+            if (url.isLocalFile()) openFile(pathOf(url.toLocalFile()));
+        }
+    });
+    event->acceptProposedAction();
+}
+
+void MainWindow::keyPressEvent(QKeyEvent* event) {
+    // Space plays only when no button or box wanted it.
+    if (event->key() == Qt::Key_Space && !isBlind() && !event->isAutoRepeat()) return transport_->togglePlaying();
+    QMainWindow::keyPressEvent(event);
+}
+
+}  // namespace earmatch

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <QWidget>
+
+#include "ui/model/recovery.h"
+
+namespace earmatch {
+
+/// Opening and saving projects, with the questions that keep work from being lost.
+class ProjectFiles {
+public:
+    ProjectFiles(Document& document, QWidget* window);
+
+    /// Each is false if the user backs out or the file fails; the open project is then as it was.
+    bool mayDiscard();
+    bool save();
+    bool saveAs();
+    bool open(const Path& file);
+    void askAndOpen();
+    void startWith(const Project& project);
+
+    /// Offers to look for the open project's missing files.
+    void findMissingFiles();
+    /// Offers the unsaved work of a run that crashed.
+    void offerRecovery();
+
+    /// The newest first.
+    static QStringList recent();
+
+private:
+    bool saveTo(const Path& file);
+    static void remember(const Path& file);
+
+    Document& document_;
+    QWidget* window_;
+    Recovery recovery_;
+};
+
+}  // namespace earmatch

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "ui/model/session.h"
+#include "ui/widgets/form.h"
+
+namespace earmatch {
+
+/// The array, the HRTF and the design's options, with what there is to say about each beside it.
+class SetupPanel : public QWidget {
+public:
+    explicit SetupPanel(Session& session);
+
+    /// Shows the import dialog for an array's file, and uses the file if the user agrees.
+    void importArray(const ArraySpec& spec);
+
+private:
+    Binding arrayBinding();
+    void refresh();
+
+    Session& session_;
+    Notice *array_, *hrtf_, *design_;
+    QPushButton* import_;
+};
+
+}  // namespace earmatch

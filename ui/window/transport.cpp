@@ -1,0 +1,190 @@
+#include "ui/window/transport.h"
+
+#include <QEvent>
+
+#include "core/io/audio_file.h"
+#include "ui/listen/scene_panel.h"
+#include "ui/widgets/head_dial.h"
+#include "ui/widgets/level_meter.h"
+#include "ui/widgets/theme.h"
+
+namespace earmatch {
+namespace {
+
+/// A preset is still the same scene when only its first source has been changed from the transport.
+bool isPreset(Scene scene, const Scene& preset) {
+    scene.sources.front() = preset.sources.front();
+    return scene == preset;
+}
+
+void useAsScene(Document& document, const Path& file) {
+    const Scene::Kind kind = kindOf(file) == FileKind::Mat ? Scene::Kind::MeasuredRoom : Scene::Kind::Recording;
+    document.edit(QObject::tr("Scene"), [&](Project& project) {
+        project.scene.kind = kind;
+        project.scene.file = file.string();
+    });
+}
+
+Form* formOf(Document& document, const Binding& binding, int width) {
+    auto* form = new Form(document);
+    form->add(binding);
+    form->setMaximumWidth(width * form->fontMetrics().height());
+    return form;
+}
+
+}  // namespace
+
+void useAsSound(Document& document, const Path& file) {
+    if (kindOf(file) == FileKind::Mat || AudioReader(file).channels() > kEars) return useAsScene(document, file);
+    document.edit(QObject::tr("Signal"), [&](Project& project) {
+        if (!project.scene.hasSources()) project.scene.kind = Scene::Kind::FreeField;
+        project.scene.sources.front().signal = file.string();
+    });
+}
+
+Transport::Transport(Session& session)
+    : session_(session),
+      play_(button("play", {}, tr("Play or stop (P)."), [this] { togglePlaying(); })),
+      blind_(button("blindTest", tr("Blind test"), tr("A quick ABX or preference test between two of these."),
+                    [this] { emit blindTestWanted(); })),
+      parts_(new QButtonGroup(this)),
+      partsRow_(row({})),
+      status_(new Notice("status")) {
+    Document& document = session.document;
+    Binding signal = bindTo(
+        document, sourceParameters(), "signal", [](auto& project) -> auto& { return project.scene.sources.front(); });
+    signal.filePatterns = kSoundPatterns;
+    signal.applies = [this] { return session_.project().scene.hasSources(); };
+    play_->setSizePolicy(QSizePolicy::Fixed, QSizePolicy::Preferred);
+    auto* dial = new HeadDial(session.tracking, HeadDial::From::Above, 60);
+    dial->setObjectName("headDial");
+
+    QBoxLayout* upper =
+        row({{formOf(document, sceneBinding(), 20), 4},
+             {formOf(document, signal, 16), 3},
+             {formOf(document, directionBinding(), 22), 4},
+             nullptr,
+             {formOf(document, bindTo(document, playbackParameters(), "volume", &Project::playback), 22), 4},
+             new LevelMeter(session.player)});
+    upper->setSpacing(12);
+    setLayout(row({play_, {column({upper, row({partsRow_, blind_, {status_, 1}})}), 1}, dial}));
+    layout()->setContentsMargins(8, 4, 8, 6);
+    layout()->setSpacing(10);
+    status_->setAlignment(Qt::AlignRight | Qt::AlignVCenter);
+
+    connect(parts_, &QButtonGroup::idClicked, &session.player, &Player::select);
+    connect(&session.player, &Player::changed, this, &Transport::refresh);
+    connect(&session.designs, &Designs::updated, this, &Transport::refresh);
+    connect(&document, &Document::changed, this, &Transport::refresh);
+    refresh();
+}
+
+Binding Transport::sceneBinding() {
+    const auto current = [this]() -> std::string {
+        const Scene& scene = session_.project().scene;
+        const auto preset =
+            std::ranges::find_if(scenePresets(), [&](const ScenePreset& p) { return isPreset(scene, p.scene); });
+        return preset != scenePresets().end()                              ? preset->key
+               : scene.simulated() || scene.kind == Scene::Kind::LiveInput ? ""
+                                                                           : scene.file;
+    };
+    Binding binding{{.key = "scene",
+                     .label = "Scene",
+                     .help = "A preset, or a file: the array's own recording, or a room measured with it.",
+                     .kind = ParameterInfo::Kind::File},
+                    current};
+    binding.filePatterns = kScenePatterns;
+    binding.choices = [this, current] {
+        std::vector<Choice> choices;
+        for (const ScenePreset& preset : scenePresets()) choices.push_back({preset.key, preset.label});
+        if (current().empty())
+            choices.push_back(
+                {"", session_.project().scene.kind == Scene::Kind::LiveInput ? "Live input" : "Your own scene"});
+        return choices;
+    };
+    binding.set = [this, current](const Value& value) {
+        const auto& key = std::get<std::string>(value);
+        if (key == current()) return;
+        if (std::ranges::count(scenePresets(), key, &ScenePreset::key) == 0) return useAsScene(session_.document, key);
+        session_.document.edit(tr("Scene"), [&](Project& project) {
+            const bool alone = count(project.scene.sources) == 1 && count(presetScene(key).sources) == 1;
+            const std::string signal = project.scene.sources.front().signal;
+            project.scene = presetScene(key);
+            if (alone) project.scene.sources.front().signal = signal;
+        });
+    };
+    return binding;
+}
+
+Binding Transport::directionBinding() {
+    const auto offset = [this] {
+        return session_.project().scene.sources.front().positionM - session_.project().scene.listenerM;
+    };
+    const auto turn = [this, offset](const Value& value) {
+        Vec3 to = direction(std::get<double>(value), elevationDeg(offset())) * length(offset());
+        session_.document.edit(tr("Direction"), [&](Project& project) {
+            Scene& scene = project.scene;
+            // It comes closer where a wall is in the way.
+            for (int axis = 0; axis < 2 && scene.kind == Scene::Kind::Room; ++axis) {
+                const double free =
+                    (to[axis] > 0 ? scene.room.sizeM[axis] - scene.listenerM[axis] : scene.listenerM[axis]) - 0.05;
+                if (std::abs(to[axis]) > free && free > 0.1) to = to * (free / std::abs(to[axis]));
+            }
+            scene.sources.front().positionM = scene.listenerM + to;
+        });
+    };
+    return {{.key = "direction",
+             .label = "From",
+             .unit = "°",
+             .help = "The first source's azimuth; left is positive.",
+             .range = {-360, 360},
+             .slider = {-180, 180}},
+            [offset] { return std::round(azimuthDeg(offset())); },
+            turn,
+            [this] { return session_.project().scene.simulated(); },
+            [this](bool on) { session_.document.setDragging(on); }};
+}
+
+void Transport::togglePlaying() {
+    session_.player.playing() ? session_.player.stop() : session_.player.play();
+}
+
+void Transport::refresh() {
+    const Player& player = session_.player;
+    std::vector<Shown> shown = session_.designs.all();
+    shown.insert(shown.begin(), {tr("Reference"), theme::kReference, {}, {}});
+    while (parts_->buttons().size() > count(shown)) delete parts_->buttons().back();
+    for (int part = 0; part < count(shown); ++part) {
+        if (parts_->button(part) == nullptr) {
+            auto* made = new QPushButton;
+            made->setObjectName(QString("part%1").arg(part));
+            made->setCheckable(true);
+            made->setMinimumWidth(50);
+            parts_->addButton(made, part);
+            partsRow_->addWidget(made);
+        }
+        QAbstractButton* choice = parts_->button(part);
+        const QString problem = player.problemOf(part);
+        choice->setText(asButtonText(fontMetrics().elidedText(shown[part].name, Qt::ElideRight,
+                                                              fontMetrics().height() * (count(shown) > 5 ? 4 : 9))));
+        choice->setToolTip(asTooltip(!problem.isEmpty() ? problem
+                                                        : tr("%1 (key %2). S switches to the next.")
+                                                              .arg(part == 0 ? tr("The true HRTF") : shown[part].name)
+                                                              .arg(part + 1)));
+        choice->setEnabled(problem.isEmpty() || part == player.part());
+        choice->setChecked(part == player.part());
+        if (const QColor colour = theme::colour(shown[part].colour); choice->property("colour") != colour) {
+            choice->setProperty("colour", colour);
+            choice->setIcon(swatch(colour));
+        }
+    }
+    play_->setText(player.playing() ? tr("■ Stop") : tr("▶ Play"));
+    blind_->setEnabled(session_.designs.live() != nullptr);
+    status_->say(player.status(), player.hasTrouble());
+}
+
+void Transport::changeEvent(QEvent* event) {
+    if (event->type() == QEvent::PaletteChange || event->type() == QEvent::FontChange) refresh();
+}
+
+}  // namespace earmatch
