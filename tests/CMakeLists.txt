@@ -1,6 +1,6 @@
 add_library(test_support STATIC)
 earmatch_sources(test_support support)
-target_link_libraries(test_support PUBLIC earmatch_core Qt6::Test)
+target_link_libraries(test_support PUBLIC earmatch_core Qt6::Test PRIVATE PkgConfig::FORMATS)
 target_compile_definitions(test_support PUBLIC
     EARMATCH_CLI="$<TARGET_FILE:earmatch-cli>" EARMATCH_WINDOW="$<TARGET_FILE:earmatch>"
     EARMATCH_SOURCE="${PROJECT_SOURCE_DIR}")

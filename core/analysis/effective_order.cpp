@@ -72,9 +72,7 @@ std::vector<double> sampledOrders(const Responder& responder, int channels, cons
     const bool ring = mesh != nullptr && mesh->isRing();
     const Grid grid = ring ? horizonGrid(kPerRing) : gaussGrid(kRings, kPerRing);
     const std::vector<float> table = ring ? std::vector<float>() : legendreTable(grid);
-    const double resolved = mesh == nullptr ? kRings
-                            : ring          ? std::floor(count(mesh->directions()) / 2.0)
-                                            : std::floor(std::sqrt(count(mesh->directions())) - 1);
+    const double resolved = mesh == nullptr ? kRings : resolvedOrder(*mesh);
     std::vector<double> orders(frequencies.size);
     const int run = std::max(8, 400 / responder.channels());  // keeps a large array's field small
     for (int first = 0; first < frequencies.size; first += run) {
@@ -92,6 +90,11 @@ std::vector<double> sampledOrders(const Responder& responder, int channels, cons
 }
 
 }  // namespace
+
+int resolvedOrder(const Mesh& mesh) {
+    const int size = count(mesh.directions());
+    return std::min(kRings - 1, mesh.isRing() ? size / 2 : static_cast<int>(std::sqrt(size)) - 1);
+}
 
 std::vector<double> effectiveOrder(const Responder& responder, int channels, const std::vector<double>& hz) {
     static Memo<std::tuple<std::uint64_t, int, int>, std::vector<double>> known(32);

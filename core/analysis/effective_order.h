@@ -9,4 +9,7 @@ namespace earmatch {
 /// can resolve. It is found every 125 Hz, and the nearest value stands for the frequencies between.
 std::vector<double> effectiveOrder(const Responder& responder, int channels, const std::vector<double>& hz);
 
+/// The highest order that effectiveOrder() can give for a measured set.
+int resolvedOrder(const Mesh& mesh);
+
 }  // namespace earmatch

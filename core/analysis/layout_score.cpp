@@ -53,7 +53,7 @@ LayoutScore::LayoutScore(const Array& array, const Hrtf& hrtf, const DesignOptio
 
 LayoutScore::Responses LayoutScore::sample(const Responder& microphones) const {
     return {microphones.sample(grid_.directions, low_),
-            high_.size > 0 ? microphones.sample(grid_.directions, high_) : blank(1).high};
+            microphones.sample(grid_.directions, high_)};
 }
 
 LayoutScore::Responses LayoutScore::blank(int microphones) const {

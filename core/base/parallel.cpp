@@ -16,7 +16,11 @@ namespace {
 
 // A loop inside a loop runs serially: the outer one already fills the cores, and an inner one that was cut short
 // because a sibling threw would return with half its work done.
+#ifdef EARMATCH_SERIAL  // for the thread sanitiser, which cannot see the locks inside a oneTBB built without it
+thread_local bool serial = true;
+#else
 thread_local bool serial = false;
+#endif
 
 struct SerialWhileAlive {
     bool before = std::exchange(serial, true);

@@ -64,7 +64,7 @@ void writeConvolverSetup(const Path& file, const EarFilters& filters, const std:
     setup.commit();
 }
 
-/// Whether the taps, cut into `microphones` equal parts, all hold their energy in the same quarter of their part.
+/// Whether the taps, cut into `microphones` equal parts, all peak at one place and have died away by their end.
 bool cutsCleanly(const Signal& taps, int microphones) {
     if (taps.frames() % microphones != 0 || taps.frames() / microphones < limits::kLeastTaps) return false;
     const int length = taps.frames() / microphones;
@@ -76,12 +76,13 @@ bool cutsCleanly(const Signal& taps, int microphones) {
         }
     }
     const int peak = static_cast<int>(std::ranges::max_element(folded) - folded.begin());
-    double near = 0, total = 0;
+    double near = 0, atEnd = 0, total = 0;
     for (int n = 0; n < length; ++n) {
         total += folded[n];
+atEnd += n >= length - length / 16 ? folded[n] : 0;
         near += std::abs(n - peak) < length / 8 ? folded[n] : 0;
     }
-    return near > 0.9 * total && std::ranges::min(byPart) > 1e-5 * total;
+    return near > 0.9 * total && atEnd < 1e-3 * total && std::ranges::min(byPart) > 1e-5 * total;
 }
 
 Directions exportGrid() {

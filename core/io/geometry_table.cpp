@@ -109,6 +109,11 @@ int numbersIn(const TableRow& row) {
     return static_cast<int>(std::ranges::count_if(row.cells, [](auto& cell) { return quantityIn(cell).has_value(); }));
 }
 
+bool standsForNothing(const std::string& cell) {
+    const std::string word = joined(wordsOf(cell), "");
+    return word == "nan" || word == "na" || word == "inf" || word == "null" || word == "tbd" || cell == "?";
+}
+
 bool isComment(const TableRow& row) {
     return row.cell(0).starts_with('#') || row.cell(0).starts_with('%') || row.cell(0).starts_with("//");
 }
@@ -336,11 +341,14 @@ Geometry parseGeometryTable(std::string_view text, const ImportOptions& options,
                 column.scale = column.scale > 0 ? column.scale : unitIn(wordsOf(row->cell(column.index)));
         }
     }
-    std::vector<TableRow> data;
-    std::copy_if(firstData, rows.end(), std::back_inserter(data), [](auto& row) {
-        return !isComment(row) &&
-               (numbersIn(row) > 0 || (count(row.cells) >= 3 && count(row.cells) <= 4 && columnsOfHeader(row).empty()));
+    // Words after the last numbers are a footer, unless they stand for missing values or name a microphone.
+    const bool namesFirst = columns.contains(Role::Name) && columns[Role::Name].index == 0;
+    const auto last = std::find_if(rows.rbegin(), rows.rend(), [&](const TableRow& row) {
+        const bool nameAlone = namesFirst && count(row.cells) == 1 && row.width > 2 && wordsOf(row.cells[0]).size() < 4;
+        return !isComment(row) && (numbersIn(row) > 0 || nameAlone || std::ranges::any_of(row.cells, standsForNothing));
     });
+    std::vector<TableRow> data;
+    std::copy_if(firstData, last.base(), std::back_inserter(data), [](auto& row) { return !isComment(row) && (numbersIn(row) > 0 || columnsOfHeader(row).empty()); });
     if (columns.empty()) {
         if (firstData != rows.begin() && options.coordinates == Coordinates::Auto) {
             const TableRow& above = firstData[-1];

@@ -52,7 +52,8 @@ std::vector<TableRow> splitTable(std::string_view text, char separator) {
             row.cells.push_back(std::move(*cell));
             more = at < text.size() && text[at] != '\n';
         }
-        while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+        row.width = count(row.cells);
+while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
         if (!row.cells.empty()) rows.push_back(std::move(row));
     }
     return rows;

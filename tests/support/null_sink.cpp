@@ -31,14 +31,17 @@ void NullSink::start() {
     for (const char* name : {"XDG_RUNTIME_DIR", "HOME", "XDG_CONFIG_HOME"}) environment.insert(name, folder_.path());
     environment.insert("DBUS_SESSION_BUS_ADDRESS", "disabled:");
     server_.setProcessEnvironment(environment);
-    server_.start("pulseaudio", {"-n", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm", "--load=module-native-protocol-unix auth-anonymous=1",
-                                 "--load=module-null-sink sink_name=phones format=float32le rate=48000 channels=2 norewinds=1"});
+    server_.start("pulseaudio",
+                  {"-n", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm",
+                   "--load=module-native-protocol-unix auth-anonymous=1",
+                   "--load=module-null-sink sink_name=phones format=float32le rate=48000 channels=2 norewinds=1"});
     const auto answers = [] {
         QProcess probe;
         probe.start("pactl", {"list", "short", "sinks"});
         return probe.waitForFinished() && probe.readAll().contains("phones");
     };
-    if (!QTest::qWaitFor(answers, 20'000)) throw std::runtime_error("pulseaudio did not start: " + server_.readAllStandardError().toStdString());
+    if (!QTest::qWaitFor(answers, 20'000))
+        throw std::runtime_error("pulseaudio did not start: " + server_.readAllStandardError().toStdString());
 }
 
 void NullSink::kill() {
@@ -50,7 +53,8 @@ void NullSink::kill() {
 
 void NullSink::startRecording() {
     if (recorder_.state() == QProcess::NotRunning) {
-        recorder_.start("parec", {"-d", "phones.monitor", "--format=float32le", "--rate=48000", "--channels=2", "--latency-msec=20"});
+        recorder_.start("parec", {"-d", "phones.monitor", "--format=float32le", "--rate=48000", "--channels=2",
+                                  "--latency-msec=20"});
         record(0.05);
     }
     pump();

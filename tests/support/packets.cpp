@@ -10,7 +10,8 @@ namespace earmatch::testing {
 namespace {
 
 std::string word(std::uint32_t value) {
-    return {static_cast<char>(value >> 24), static_cast<char>(value >> 16), static_cast<char>(value >> 8), static_cast<char>(value)};
+    return {static_cast<char>(value >> 24), static_cast<char>(value >> 16), static_cast<char>(value >> 8),
+            static_cast<char>(value)};
 }
 
 std::string paddedText(const std::string& text) {
@@ -31,7 +32,8 @@ std::string oscMessage(const std::string& address, const std::vector<double>& va
     types.resize(values.size(), 'f');
     std::string bytes = paddedText(address) + paddedText("," + types);
     for (std::size_t i = 0; i < values.size(); ++i) {
-        bytes += word(types[i] == 'i' ? static_cast<std::uint32_t>(static_cast<int>(values[i])) : std::bit_cast<std::uint32_t>(static_cast<float>(values[i])));
+        bytes += word(types[i] == 'i' ? static_cast<std::uint32_t>(static_cast<int>(values[i]))
+                                      : std::bit_cast<std::uint32_t>(static_cast<float>(values[i])));
     }
     return bytes;
 }
@@ -47,7 +49,8 @@ int freeUdpPort() {
     sockaddr_in address = loopback(0);
     socklen_t size = sizeof address;
     auto* generic = reinterpret_cast<sockaddr*>(&address);
-    if (bind(descriptor, generic, size) != 0 || getsockname(descriptor, generic, &size) != 0) throw std::runtime_error("no free port");
+    if (bind(descriptor, generic, size) != 0 || getsockname(descriptor, generic, &size) != 0)
+        throw std::runtime_error("no free port");
     close(descriptor);
     return ntohs(address.sin_port);
 }

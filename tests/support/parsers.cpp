@@ -27,21 +27,25 @@ int feedParsers(std::string_view bytes) {
         }
     };
     feed([](const std::string& text) {
-        for (const Microphone& m : withBody(parseGeometry(text, {}).microphones, Body::Auto, 0).microphones) require(std::isfinite(length(m.positionM)), "a position is not finite");
+        for (const Microphone& m : withBody(parseGeometry(text, {}).microphones, Body::Auto, 0).microphones)
+            require(std::isfinite(length(m.positionM)), "a position is not finite");
     });
     feed([](const std::string& text) {
         const std::vector<Rating> ratings = parseRatings(text);
         resultsJson(analyseRatings(ratings));
         formatRatings(ratings);
     });
-    feed([](const std::string& text) { parseProject(formatProject(parseProject(text, "/nowhere"), "/nowhere"), "/nowhere"); });
+    feed([](const std::string& text) {
+        parseProject(formatProject(parseProject(text, "/nowhere"), "/nowhere"), "/nowhere");
+    });
     feed([](const std::string& text) { parseTest(text, "/nowhere/a.earmatch-test"); });
     feed([](const std::string& text) { analyseRatings(ratingsOfSitting(text)); });
     using Kind = TrackerOptions::Kind;
     for (const Kind kind : {Kind::Osc, Kind::Opentrack, Kind::Serial, Kind::Midi}) {
         const auto decoder = makeDecoder({.kind = kind});
         taken += decoder->take(bytes).poses > 0 ? 1 : 0;
-        require(std::isfinite(decoder->pose().yawDeg + decoder->pose().pitchDeg + decoder->pose().rollDeg), "a pose is not finite");
+        require(std::isfinite(decoder->pose().yawDeg + decoder->pose().pitchDeg + decoder->pose().rollDeg),
+                "a pose is not finite");
     }
     return taken;
 }

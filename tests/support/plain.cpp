@@ -16,7 +16,8 @@ std::vector<ComplexD> modesOf(double hz, double radiusM, double distanceM) {
     std::vector<ComplexD> modes;
     for (unsigned n = 0; n < kr + 16; ++n) {
         const ComplexD slope = h(n, ka) * (n / ka) - h(n + 1, ka);
-        modes.push_back((2.0 * n + 1) * std::pow(ComplexD(0, 1), n) * (h(n, kr).real() - slope.real() / slope * h(n, kr)));
+        modes.push_back((2.0 * n + 1) * std::pow(ComplexD(0, 1), n) *
+                        (h(n, kr).real() - slope.real() / slope * h(n, kr)));
     }
     return modes;
 }
@@ -63,7 +64,8 @@ double bandEnergy(std::span<const float> samples, double rateHz, double fromHz, 
     for (int n = 0; n < fft.size(); ++n) fft.time()[n] = narrow(samples[n] * square(std::sin(kPi * n / fft.size())));
     fft.forward();
     double sum = 0;
-    for (int k = 0; k < fft.bins(); ++k) sum += k * rateHz / fft.size() >= fromHz && k * rateHz / fft.size() < toHz ? std::norm(fft.spectrum()[k]) : 0;
+    for (int k = 0; k < fft.bins(); ++k)
+        sum += k * rateHz / fft.size() >= fromHz && k * rateHz / fft.size() < toHz ? std::norm(fft.spectrum()[k]) : 0;
     return sum;
 }
 
@@ -82,7 +84,9 @@ int lagBetween(std::span<const float> late, std::span<const float> early) {
 }
 
 double balanceDb(const Signal& ears, int from, int to) {
-    const auto part = [&](int ear) { return energy(std::span(ears.channels[ear]).subspan(from, std::min(to, ears.frames()) - from)); };
+    const auto part = [&](int ear) {
+        return energy(std::span(ears.channels[ear]).subspan(from, std::min(to, ears.frames()) - from));
+    };
     return decibels(part(0) / part(1));
 }
 
@@ -94,11 +98,13 @@ Measurements measure(const Layout& layout, const Directions& directions, double 
     for (int k = 0; k < count(modes); ++k) modes[k] = modesOf(k * rateHz / kTaps, layout.radiusM, layout.radiusM);
     RealFft fft(kTaps);
     for (int row = 0; row < count(set.delays); ++row) {
-        const double cosine = dot(directions[row / set.receivers], normalised(layout.microphones[row % set.receivers].positionM));
+        const double cosine =
+            dot(directions[row / set.receivers], normalised(layout.microphones[row % set.receivers].positionM));
         fft.spectrum().back() = 0;
         for (int k = 0; k < count(modes); ++k) {
             const double rollOff = raisedCosine((count(modes) - k) / 8.0);
-            fft.spectrum()[k] = Complex(summed(modes[k], cosine) * std::polar(rollOff / kTaps, -2 * kPi * k * kLeadIn / kTaps));
+            fft.spectrum()[k] =
+                Complex(summed(modes[k], cosine) * std::polar(rollOff / kTaps, -2 * kPi * k * kLeadIn / kTaps));
         }
         fft.inverse();
         std::ranges::copy(fft.time(), set.at(row / set.receivers, row % set.receivers).begin());
@@ -121,17 +127,23 @@ Score score(const EarFilters& filters, const Layout& array, const Pose& pose) {
         double error = 0, power = 0;
         for (int ear = 0; ear < 2; ++ear) {
             std::vector<ComplexD> weights(filters.inputs);
-            for (int m = 0; m < filters.inputs; ++m) weights[m] = responseAt(filters.at(ear, m), filters.rateHz, hz) * std::polar(1.0, kPi * hz * filters.length / filters.rateHz);
+            for (int m = 0; m < filters.inputs; ++m)
+                weights[m] = responseAt(filters.at(ear, m), filters.rateHz, hz) *
+                             std::polar(1.0, kPi * hz * filters.length / filters.rateHz);
             for (int q = 0; q < count(fromHead); ++q) {
                 const ComplexD wanted = summed(atHead, dot(fromHead[q], direction(ear == 0 ? 100 : -100)));
                 const Vec3 source = Rotation(pose) * fromHead[q];
                 ComplexD heard = 0;
-                for (int m = 0; m < filters.inputs; ++m) heard += weights[m] * summed(atArray, dot(source, normalised(array.microphones[m].positionM)));
-                if (q < kSphere && hz >= 1500) magnitudes.push_back(decibels(square(std::abs(heard) / std::abs(wanted) - 1)));
+                for (int m = 0; m < filters.inputs; ++m)
+                    heard += weights[m] * summed(atArray, dot(source, normalised(array.microphones[m].positionM)));
+                if (q < kSphere && hz >= 1500)
+                    magnitudes.push_back(decibels(square(std::abs(heard) / std::abs(wanted) - 1)));
                 error += q < kSphere ? std::norm(heard - wanted) : 0;
                 power += q < kSphere ? std::norm(wanted) : 0;
                 for (int band = 0; band < 22 && q >= kSphere && hz >= 1500; ++band) {
-                    const double corner = 9.26449 * 24.7, centre = (1500 + corner) * std::pow((24'000 + corner) / (1500 + corner), band / 23.0) - corner;
+                    const double corner = 9.26449 * 24.7,
+                                 centre = (1500 + corner) * std::pow((24'000 + corner) / (1500 + corner), band / 23.0) -
+                                          corner;
                     const double weight = std::pow(1 + square((hz - centre) / (1.019 * (24.7 + centre / 9.26449))), -2);
                     energies[4 * (band * kRing + q - kSphere) + ear] += weight * std::norm(heard);
                     energies[4 * (band * kRing + q - kSphere) + 2 + ear] += weight * std::norm(wanted);
@@ -141,7 +153,8 @@ Score score(const EarFilters& filters, const Layout& array, const Pose& pose) {
         if (hz <= 1400) lows.push_back(decibels(error / power));
     }
     std::vector<double> misses;
-    for (int i = 0; i < count(energies); i += 4) misses.push_back(std::abs(decibels(energies[i] / energies[i + 1] * energies[i + 3] / energies[i + 2])));
+    for (int i = 0; i < count(energies); i += 4)
+        misses.push_back(std::abs(decibels(energies[i] / energies[i + 1] * energies[i + 3] / energies[i + 2])));
     return {mean(misses), mean(magnitudes), mean(lows)};
 }
 

@@ -74,6 +74,15 @@ Finished cli(const std::vector<std::string>& arguments) {
     return runProgram(EARMATCH_CLI, arguments);
 }
 
+bool isNear(double actual, double expected, double tolerance, const char* text, const char* file, int line) {
+    return QTest::qVerify(std::abs(actual - expected) <= tolerance, text,
+                          fmt::format("{} is not near {}", actual, expected).c_str(), file, line);
+}
+
+bool isBelow(double actual, double limit, const char* text, const char* file, int line) {
+    return QTest::qVerify(actual <= limit, text, fmt::format("{} is above {}", actual, limit).c_str(), file, line);
+}
+
 Setup quickSetup(const std::string& array, const std::string& method) {
     return {{array}, kSphericalHead, {.method = method}};
 }

@@ -39,29 +39,31 @@ struct Finished {
 Finished runProgram(const QString& program, const std::vector<std::string>& arguments);
 Finished cli(const std::vector<std::string>& arguments);
 
+bool isNear(double actual, double expected, double tolerance, const char* text, const char* file, int line);
+bool isBelow(double actual, double limit, const char* text, const char* file, int line);
+
 /// A setup that needs no file.
 Setup quickSetup(const std::string& array = "semicircle6", const std::string& method = "magls");
 
 }  // namespace earmatch::testing
 
-#define EARMATCH_TEST(Class) const bool registered##Class = earmatch::testing::registerTest(__FILE__, []() -> QObject* { return new Class; });  // NOLINT(bugprone-macro-parentheses)
+#define EARMATCH_TEST(Class)                                        \
+    const bool registered##Class = earmatch::testing::registerTest( \
+        __FILE__, []() -> QObject* { return new Class; });  // NOLINT(bugprone-macro-parentheses)
 
-#define EXPECT_NEAR(actual, expected, tolerance)                                                                      \
-    do {                                                                                                              \
-        const double got = (actual), wanted = (expected);                                                             \
-        QVERIFY2(std::abs(got - wanted) <= (tolerance), fmt::format(#actual " is {}, not {}", got, wanted).c_str()); \
+#define EXPECT_NEAR(actual, expected, tolerance)                                                          \
+    do {                                                                                                  \
+        if (!earmatch::testing::isNear(actual, expected, tolerance, #actual, __FILE__, __LINE__)) return; \
+    } while (false)
+#define EXPECT_BELOW(actual, limit)                                                          \
+    do {                                                                                     \
+        if (!earmatch::testing::isBelow(actual, limit, #actual, __FILE__, __LINE__)) return; \
     } while (false)
 
-#define EXPECT_BELOW(actual, limit)                                                              \
-    do {                                                                                         \
-        const double got = (actual), most = (limit);                                             \
-        QVERIFY2(got <= most, fmt::format(#actual " is {}, above {}", got, most).c_str()); \
-    } while (false)
-
-#define EXPECT_SAYS(text, words)                                    \
-    do {                                                            \
-        const QString said = (text);                                \
-        QVERIFY2(said.contains(words), qPrintable("It said: " + said)); \
+#define EXPECT_SAYS(text, words)                                                  \
+    do {                                                                          \
+        const QString sentence_ = (text);                                         \
+        QVERIFY2(sentence_.contains(words), qPrintable("It said: " + sentence_)); \
     } while (false)
 
 #define EXPECT_REFUSED(statement, words) EXPECT_SAYS(earmatch::testing::refusal([&] { statement; }), words)

@@ -1,3 +1,4 @@
+#include "core/analysis/effective_order.h"
 #include "ui/plots/plot_kinds.h"
 #include "ui/widgets/theme.h"
 
@@ -64,6 +65,7 @@ PlotData orderPlot(const PlotInput& input) {
     for (PlotData::KeyEntry& entry : plot.key) entry.name += " array";
     addCurves(plot, input, &Report::byFrequency, &ByFrequency::orderArray);
     addReference(plot, input, &ByFrequency::orderHrtf);
+if (const Mesh* mesh = input.live().design->hrtf.responses->mesh()) addGuide(plot, "Limit of the HRTF's grid", resolvedOrder(*mesh), 0);
     return plot;
 }
 

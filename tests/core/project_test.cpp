@@ -1,0 +1,100 @@
+#include <sys/resource.h>
+#include <csignal>
+
+#include "core/project/project_file.h"
+#include "tests/support/plain.h"
+#include "tests/support/testing.h"
+
+namespace earmatch::testing {
+
+class ProjectTest : public QObject {
+    Q_OBJECT
+
+    Scratch scratch;
+
+    static Project parsed(const std::string& rest) {
+        return parseProject(R"({"format": "earmatch-project", "version": 1, )" + rest + "}", "/p");
+    }
+
+private slots:
+    void theStoredSampleOfVersionOneOpensWhole() {
+        const Project project = loadProject(sample("project-v1.earmatch"));
+        QCOMPARE(Path(project.setup.array.source), std::filesystem::canonical(sample("geometry.csv")));
+        QVERIFY(project.setup.design.method == "imagls" && std::isinf(project.setup.design.fov.gamma) &&
+                project.setup.design.pose.yawDeg == 30);
+        QVERIFY(project.pinned.at(0).name == "Two ears" && project.pinned[0].setup.array.edited.at(1).muted);
+        QVERIFY(project.scene.kind == Scene::Kind::Room && project.scene.sources.at(1).signal == "music" &&
+                project.scene.room.absorption[4][6] == 0.7);
+        QVERIFY(project.playback.volumeDb == -6 && project.tracker.flipPitch && project.search.symmetric &&
+                project.tolerances.trials == 50);
+        QVERIFY(project.view.plots.at(3) == "learning" && project.lesson.title == "Sample");
+        QCOMPARE(designOf(project.setup)->filters.inputs, 4);
+    }
+
+    void aProjectMovesWithItsFiles() {
+        Project project;
+        project.setup.array.source = scratch.write("old/data/circle12", "0.1,0,0\n").string();
+        project.scene.sources[0].signal = scratch.write("old/noise", "").string();
+        saveProject(scratch / "old/a.earmatch", project);
+        QVERIFY(contents(scratch / "old/a.earmatch").find("earmatch é") == std::string::npos);
+        std::filesystem::rename(scratch / "old", scratch / "new");
+        project = loadProject(scratch / "new/a.earmatch");
+        QCOMPARE(count(filesOf(project)), 2);
+        QVERIFY(missingFiles(project).empty());
+
+        std::filesystem::rename(scratch / "new/data", scratch / "elsewhere");
+        QCOMPARE(count(missingFiles(project)), 1);
+        QCOMPARE(relocateFiles(project, scratch / ""), 1);
+        QCOMPARE(loadArray(project.setup.array).microphones(), 1);
+    }
+
+    void aNewerProjectIsRefusedAndLeftAlone() {
+        const std::string text = R"({"format": "earmatch-project", "version": 99})";
+        const Path file = scratch.write("newer.earmatch", text);
+        EXPECT_REFUSED(loadProject(file), "newer Earmatch");
+        EXPECT_REFUSED(saveProject(file, {}), "newer Earmatch");
+        QCOMPARE(contents(file), text);
+    }
+
+    void faultsInAProjectAreNamed() {
+        EXPECT_REFUSED(parsed(R"("setup": {"snr": 900})"), "snr is 900");
+        EXPECT_REFUSED(parsed(R"("setup": {"taps": 100.5})"), "whole number");
+        EXPECT_REFUSED(parsed(R"("setup": {"cutof": 900})"), "cutof");
+        EXPECT_REFUSED(parsed(R"("setup": {"method": 3})"), "method");
+        EXPECT_REFUSED(parsed(R"("pinned": [{}])"), "missing");
+        EXPECT_REFUSED(parsed("\n\n\"setup\": {"), "line 3");
+        EXPECT_REFUSED(parseProject(std::string(100'000, '['), "/p"), "nested");
+        EXPECT_REFUSED(parseProject("{}", "/p"), "earmatch-project");
+    }
+
+    void aFullDiskLeavesTheOldFilesWhole() {
+        const Path project = scratch.write("full/a.earmatch", "old"), sound = scratch.write("full/a.wav", "old");
+        rlimit before{};
+        getrlimit(RLIMIT_FSIZE, &before);
+        const rlimit full{500, before.rlim_max};
+        std::signal(SIGXFSZ, SIG_IGN);
+        setrlimit(RLIMIT_FSIZE, &full);
+        const std::array sentences = {refusal([&] { saveProject(project, {}); }), refusal([&] {
+                                          writeAudio(sound, {48'000, {plain::noise(9000, 1)}});
+                                      })};
+        setrlimit(RLIMIT_FSIZE, &before);
+        for (const QString& sentence : sentences) EXPECT_SAYS(sentence, "could not be written");
+        QVERIFY(contents(project) == "old" && contents(sound) == "old");
+        QCOMPARE(std::distance(std::filesystem::directory_iterator(scratch / "full"), {}), 2);
+    }
+
+    void stagesAreCachedOnWhatTheyRead() {
+        Setup setup;
+        const OutcomePtr first = outcomeOf(setup);
+        QCOMPARE(outcomeOf(setup), first);
+        setup.design.snrDb = 31;
+        const OutcomePtr second = outcomeOf(setup);
+        QVERIFY(second->design->hrtf.responses == first->design->hrtf.responses &&
+                second->report.summary != first->report.summary);
+    }
+};
+EARMATCH_TEST(ProjectTest)
+
+}  // namespace earmatch::testing
+
+#include "project_test.moc"

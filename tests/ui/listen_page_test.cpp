@@ -1,0 +1,158 @@
+#include <QDoubleSpinBox>
+#include <QListWidget>
+
+#include "tests/support/null_sink.h"
+#include "tests/support/packets.h"
+#include "tests/support/plain.h"
+#include "tests/support/testing.h"
+#include "tests/ui/driver.h"
+#include "ui/listen/room_view.h"
+#include "ui/widgets/level_meter.h"
+
+namespace earmatch::testing {
+
+class ListenPageTest : public QObject {
+    Q_OBJECT
+
+    Scratch scratch;
+
+    static Project noiseOnListenPage() {
+        return {.setup = quickSetup("circle12"),
+                .scene = {.sources = {{.signal = "noise"}}},
+                .playback = {.bufferFrames = 1024},
+                .view = {.page = "listen"}};
+    }
+
+    /// Listens until a third of a second passes the check.
+    static bool soonHears(NullSink& sink, const std::function<bool(const Signal&)>& check) {
+        for (int tries = 0; tries < 60; ++tries) {
+            sink.startRecording();
+            if (check(sink.record(0.3))) return true;
+        }
+        return false;
+    }
+
+    static bool soonBalanced(NullSink& sink, double lowDb, double highDb) {
+        return soonHears(sink, [&](const Signal& heard) {
+            return plain::balanceDb(heard) > lowDb && plain::balanceDb(heard) < highDb;
+        });
+    }
+
+private slots:
+    void theRoomIsSetDraggedAndMeasured() {
+        Driver user(noiseOnListenPage());
+        user.choose("scene", "Room of iMagLS");
+        user.type("t60", "0.3");
+        user.settle();
+        QVERIFY(
+            user.text("roomFigures").contains(QRegularExpression("T30 0\\.(29|30|31) s · critical distance 1\\.[34]")));
+        const Scene before = user.project().scene;
+        auto* plan = user.find<RoomView>("plan");
+        Driver::drag(plan, plan->placeOf(0), {plan->width() - 1.0, plan->placeOf(RoomView::kListener).y()});
+        EXPECT_NEAR(length(user.project().scene.sources[0].positionM - Vec3{9.9, 2, 1.7}), 0, 0.03);
+        auto* side = user.find<RoomView>("side");
+        Driver::drag(side, side->placeOf(RoomView::kListener), side->placeOf(RoomView::kListener) + QPointF(0, 15));
+        QVERIFY(user.project().scene.listenerM.z < 1.4);
+        user.key(Qt::Key_Z, Qt::ControlModifier);
+        user.key(Qt::Key_Z, Qt::ControlModifier);
+        QVERIFY(user.project().scene == before);
+
+        user.choose("room-by", "Absorption");
+        user.expectDialog([&](QWidget* dialog) {
+            for (QDoubleSpinBox* box : dialog->findChildren<QDoubleSpinBox*>()) box->setValue(0.8);
+            user.inspect("absorption");
+            user.click("ok");
+        });
+        user.click("absorption");
+        user.settle();
+        QVERIFY(user.text("roomFigures").contains(QRegularExpression("T30 0\\.[01]")));
+
+        user.tab("listenTools", "Sources");
+        user.click("addSource");
+        user.click("solo");
+        QVERIFY(user.project().scene.gainOf(0) == 0 && user.project().scene.sources.at(1).solo);
+        user.click("removeSource");
+        QCOMPARE(count(user.project().scene.sources), 1);
+    }
+
+    void theSoundFollowsTheSwitchTheHeadAndTheScene() {
+        NullSink sink;
+        Project project = noiseOnListenPage();
+        project.pinned = {{"Dull", {{}, kSphericalHead, {.method = "ambisonics", .order = 0}}}};
+        Driver user(project);
+        user.click("play");
+        QVERIFY(soonBalanced(sink, 3, 30));
+        QVERIFY(user.find<LevelMeter>("meter")->levelDb(0) > -40);
+        user.key(Qt::Key_S);
+        QVERIFY(user.find<QAbstractButton>("part2")->isChecked() && soonBalanced(sink, -0.3, 0.3));
+        user.key(Qt::Key_S);
+        QVERIFY(user.find<QAbstractButton>("part0")->isChecked() && soonBalanced(sink, 3, 30));
+
+        user.click("part1");
+        QWidget* dial = user.widget("headDial");
+        Driver::drag(dial, {30, 5}, {4, 45});
+        EXPECT_NEAR(user.session().tracking.head().yawDeg, 120, 1);
+        QVERIFY(soonBalanced(sink, -30, -3));
+        user.type("direction", "120");
+        QVERIFY(soonBalanced(sink, -1.5, 1.5));
+        user.tab("listenTools", "Output");
+        EXPECT_SAYS(user.text("stream"), "1024 frames a buffer");
+        user.inspect("playing");
+        user.click("play");
+        QVERIFY(soonHears(sink, [](const Signal& heard) { return energy(heard.channels[0]) == 0; }));
+    }
+
+    void aTrackerConnectsOnlyOnRequest() {
+        Project project = noiseOnListenPage();
+        project.tracker.port = freeUdpPort();
+        Driver user(project);
+        user.tab("listenTools", "Head");
+        Tracker(project.tracker, [](const Pose&) {}).recentre();  // the port is still free
+        user.click("connect");
+        EXPECT_SAYS(user.text("trackerStatus"), "No data");
+        sendToLoopback(project.tracker.port, oscMessage("/ypr", {40, 0, 0}));
+        sendToLoopback(project.tracker.port, "junk");
+        QTRY_VERIFY(user.text("angles").contains("Yaw 40°"));
+        QTRY_VERIFY(user.text("trackerStatus").contains("has stopped. Malformed and dropped: 1"));
+        user.click("flip-yaw");
+        sendToLoopback(project.tracker.port, oscMessage("/ypr", {30, 0, 0}));
+        QTRY_VERIFY(user.text("angles").contains("Yaw −30°"));
+        user.click("recentre");
+        QTRY_VERIFY(user.text("angles").contains("Yaw 0°"));
+        user.click("allow-network");
+        QVERIFY(!user.session().tracking.connected());
+    }
+
+    void aLostDeviceStopsPlaybackAndCanBeChosenAgain() {
+        NullSink sink;
+        Driver user(noiseOnListenPage());
+        user.tab("listenTools", "Output");
+        user.click("play");
+        QVERIFY(soonBalanced(sink, 3, 30));
+        sink.kill();
+        QTRY_VERIFY_WITH_TIMEOUT(user.text("status").contains("has gone away"), 60'000);
+        QVERIFY(!user.session().player.playing());
+        sink.start();
+        user.click("findDevices");
+        QTRY_VERIFY(user.find<QComboBox>("device")->count() > 1);
+        user.choose("device", "Null Output");
+        user.click("play");
+        QVERIFY(soonBalanced(sink, 3, 30));
+    }
+
+    void whatIsPlayingCanBeSaved() {
+        Driver user(noiseOnListenPage());
+        user.tab("listenTools", "Output");
+        user.session().tracking.turnTo({120, 0, 0});
+        user.expectFile(scratch / "ears.wav");
+        user.click("saveSound");
+        QTRY_VERIFY_WITH_TIMEOUT(exists(scratch / "ears.wav"), 60'000);
+        const Signal saved = readAudio(scratch / "ears.wav");
+        QVERIFY(saved.frames() == 4 * 48'000 && plain::balanceDb(saved) < -3);
+    }
+};
+EARMATCH_TEST(ListenPageTest)
+
+}  // namespace earmatch::testing
+
+#include "listen_page_test.moc"
