@@ -28,8 +28,9 @@ int render(const Arguments& arguments) {
         announce(made->array, made->hrtf);
         filters = made->filters;
     }
-    for (const float gain = narrow(amplitudeFromDb(arguments.number("gain", -120, 120, 0))); float& tap : filters.taps) tap *= gain;
-if (const int rateHz = AudioReader(recording).rateHz(); rateHz != filters.rateHz) {
+    for (const float gain = narrow(amplitudeFromDb(arguments.number("gain", -120, 120, 0))); float& tap : filters.taps)
+        tap *= gain;
+    if (const int rateHz = AudioReader(recording).rateHz(); rateHz != filters.rateHz) {
         warn(fmt::format("The recording is resampled from {} Hz to the filters' {} Hz.", rateHz, filters.rateHz));
     }
     const double peak = renderFile(filters, recording, output, channels, interruption(), progressMeter("Rendering"));
@@ -38,8 +39,9 @@ if (const int rateHz = AudioReader(recording).rateHz(); rateHz != filters.rateHz
         warn(fmt::format(
             "The result peaks at {:+.1f} dBFS. The float WAV keeps that whole; turn it down before playing it.",
             peakDb));
-    if (peak > 0 && peakDb < -30) warn("The result is quiet; filters undo the gain of measured responses. --gain DB raises it.");
-fmt::print("{}: 2 channels at {} Hz, peak {:.1f} dBFS\n", output.string(), filters.rateHz, peakDb);
+    if (peak > 0 && peakDb < -30)
+        warn("The result is quiet; filters undo the gain of measured responses. --gain DB raises it.");
+    fmt::print("{}: 2 channels at {} Hz, peak {:.1f} dBFS\n", output.string(), filters.rateHz, peakDb);
     return 0;
 }
 
@@ -49,7 +51,8 @@ Command renderCommand() {
     const Flags flags = {
         {"recording", "IN.wav", "The array's recording, one channel for each microphone.", Flag::kPositional, true},
         outputFlag("OUT.wav", "The two ears, as 32-bit float."),
-        {"filters", "FILE", "A filter WAV, in place of a setup."}, {"gain", "DB", "Raises the result. [0]"}};
+        {"filters", "FILE", "A filter WAV, in place of a setup."},
+        {"gain", "DB", "Raises the result. [0]"}};
     return {"render", "Turn an array's recording into two ears.", flags + setupFlags(), render};
 }
 

@@ -120,7 +120,7 @@ Responder::Extent SphereModel::extent() const {
 Field SphereModel::sample(const Directions& directions, const Frequencies& frequencies) const {
     Field field(frequencies, channels(), count(directions));
     if (frequencies.size == 0) return field;
-std::map<double, std::vector<std::vector<Complex>>> modesByDistance;
+    std::map<double, std::vector<std::vector<Complex>>> modesByDistance;
     for (const Microphone& microphone : layout_.microphones) {
         if (!layout_.rigid) break;
         const double distanceM = distanceOf(layout_, microphone);

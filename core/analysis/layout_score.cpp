@@ -52,8 +52,7 @@ LayoutScore::LayoutScore(const Array& array, const Hrtf& hrtf, const DesignOptio
 }
 
 LayoutScore::Responses LayoutScore::sample(const Responder& microphones) const {
-    return {microphones.sample(grid_.directions, low_),
-            microphones.sample(grid_.directions, high_)};
+    return {microphones.sample(grid_.directions, low_), microphones.sample(grid_.directions, high_)};
 }
 
 LayoutScore::Responses LayoutScore::blank(int microphones) const {

@@ -79,7 +79,7 @@ bool cutsCleanly(const Signal& taps, int microphones) {
     double near = 0, atEnd = 0, total = 0;
     for (int n = 0; n < length; ++n) {
         total += folded[n];
-atEnd += n >= length - length / 16 ? folded[n] : 0;
+        atEnd += n >= length - length / 16 ? folded[n] : 0;
         near += std::abs(n - peak) < length / 8 ? folded[n] : 0;
     }
     return near > 0.9 * total && atEnd < 1e-3 * total && std::ranges::min(byPart) > 1e-5 * total;

@@ -348,7 +348,8 @@ Geometry parseGeometryTable(std::string_view text, const ImportOptions& options,
         return !isComment(row) && (numbersIn(row) > 0 || nameAlone || std::ranges::any_of(row.cells, standsForNothing));
     });
     std::vector<TableRow> data;
-    std::copy_if(firstData, last.base(), std::back_inserter(data), [](auto& row) { return !isComment(row) && (numbersIn(row) > 0 || columnsOfHeader(row).empty()); });
+    std::copy_if(firstData, last.base(), std::back_inserter(data),
+                 [](auto& row) { return !isComment(row) && (numbersIn(row) > 0 || columnsOfHeader(row).empty()); });
     if (columns.empty()) {
         if (firstData != rows.begin() && options.coordinates == Coordinates::Auto) {
             const TableRow& above = firstData[-1];

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include <hdf5.h>
 #include <netcdf.h>
 
 #include "core/base/numbers.h"
@@ -26,7 +27,9 @@ double sizeOf(const std::vector<std::size_t>& shape) {
 
 std::unique_lock<std::recursive_mutex> lockHdf5() {
     static std::recursive_mutex mutex;
-    return std::unique_lock(mutex);
+    std::unique_lock lock(mutex);
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);  // or each new thread prints HDF5's own traces
+    return lock;
 }
 
 NetCdfReader::NetCdfReader(const Path& file) {

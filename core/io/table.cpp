@@ -53,7 +53,7 @@ std::vector<TableRow> splitTable(std::string_view text, char separator) {
             more = at < text.size() && text[at] != '\n';
         }
         row.width = count(row.cells);
-while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+        while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
         if (!row.cells.empty()) rows.push_back(std::move(row));
     }
     return rows;

@@ -9,9 +9,9 @@
 namespace earmatch {
 
 struct TableRow {
-    int line = 0;  // where the row starts, from 1
+    int line = 0;                    // where the row starts, from 1
     std::vector<std::string> cells;  // without the empty ones at its end
- int width = 0; // with them
+    int width = 0;                   // with them
 
     /// Empty past the last cell.
     std::string_view cell(int column) const {

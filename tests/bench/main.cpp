@@ -56,7 +56,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
            earmatch::loadHrtf(settings.hrtf).name + "; " + earmatch::kernels::instructionSet());
 
     const QStringList only = QApplication::arguments().mid(1);
-    for (const auto& [name, run] : {std::pair("design", wholeDesigns),
+    for (const auto& [name, run] : {std::pair("design", &wholeDesigns),
                                     {"kernel", lossKernel},
                                     {"scaling", scaling},
                                     {"convolution", convolution},

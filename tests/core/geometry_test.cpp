@@ -74,7 +74,7 @@ private slots:
         EXPECT_REFUSED(parsed("x,y,z\n0.1,0,0\n\n0.1,,0\n"), "Line 4 has no value for y");
         EXPECT_REFUSED(parsed("0.1,0,0\n0.1,0\n0,0.1,0\n"), "Line 2 has no value for z");
         EXPECT_REFUSED(parsed("x,y,z\n0.1,0,0\nNaN,NaN,NaN\n"), "Line 3");
-EXPECT_REFUSED(parsed("name,x,y,z\nleft,0.1,0,0\nright,,,\n"), "Line 3 has no value for x");
+        EXPECT_REFUSED(parsed("name,x,y,z\nleft,0.1,0,0\nright,,,\n"), "Line 3 has no value for x");
         EXPECT_REFUSED(parsed("x,y,z\n0,1,0,2,0,0\n"), "decimal commas");
         EXPECT_REFUSED(parsed(std::string("PK\3\4\0\0abc", 9)), "not a text file");
     }

@@ -131,7 +131,7 @@ private slots:
 
     void eachListenerHasAnOrderAndAFileOfTheirOwn() {
         const Scratch own;
-const SavedTest test = saveTest(own / "orders.earmatch-test", smallPlan());
+        const SavedTest test = saveTest(own / "orders.earmatch-test", smallPlan());
         Sitting ada(test, "Ada"), lower(test, "ada"), odd(test, "../ada");
         QVERIFY(ada.trials() != lower.trials());
         for (int t = 0; t < 9; ++t) QCOMPARE(ada.trials()[t].attribute == 0, t >= 6);

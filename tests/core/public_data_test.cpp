@@ -132,7 +132,9 @@ private slots:
         // The room is lively, so the direction is read from the first two milliseconds of the first clack.
         const std::vector<float>& right = ears.channels[1];
         const float loudest = std::ranges::max(right);
-        const int onset = static_cast<int>(std::ranges::find_if(right, [&](float sample) { return std::abs(sample) > 0.1F * loudest; }) - right.begin());
+        const int onset = static_cast<int>(
+            std::ranges::find_if(right, [&](float sample) { return std::abs(sample) > 0.1F * loudest; }) -
+            right.begin());
         const auto direct = [&](int ear) { return std::span(ears.channels[ear]).subspan(onset - 48, 160); };
         const std::vector<float> lows = lowPass(1300, 1700, 48'000);
         const double itdUs = -plain::lagBetween(convolve(direct(0), lows), convolve(direct(1), lows)) / 0.048;

@@ -29,6 +29,7 @@ int runNamedTest(int argc, char** argv) {
         return 77;
     }
     qputenv("QTEST_FUNCTION_TIMEOUT", "1200000");
+    qputenv("QTEST_DISABLE_STACK_DUMP", "1");
     const std::unique_ptr<QObject> test(registry()[name]());
     return QTest::qExec(test.get(), argc - 1, argv + 1) == 0 ? 0 : 1;
 }

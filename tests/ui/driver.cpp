@@ -15,6 +15,16 @@
 
 namespace earmatch::testing {
 
+namespace {
+
+int patienceMs() {
+    return qEnvironmentVariableIsSet("EARMATCH_TEST_PATIENCE")
+               ? 1000 * qEnvironmentVariableIntValue("EARMATCH_TEST_PATIENCE")
+               : 180'000;
+}
+
+}  // namespace
+
 Driver::Driver(const Project& project) : window_(project) {
     window_.resize(1366, 768);
     window_.show();
@@ -31,7 +41,7 @@ Driver::~Driver() {
 }
 
 void Driver::waitUntil(const std::function<bool()>& holds, const char* what) {
-    if (!QTest::qWaitFor(holds, 300'000)) throw std::runtime_error(std::string("waited in vain for ") + what);
+    if (!QTest::qWaitFor(holds, patienceMs())) throw std::runtime_error(std::string("waited in vain for ") + what);
 }
 
 Summary Driver::settle() {
@@ -56,7 +66,7 @@ bool Driver::shows(const QString& path) {
 }
 
 QWidget* Driver::widget(const QString& path) {
-    if (!QTest::qWaitFor([&] { return shows(path); }, 120'000))
+    if (!QTest::qWaitFor([&] { return shows(path); }, patienceMs()))
         throw std::runtime_error("the window does not show " + path.toStdString());
     QCoreApplication::sendPostedEvents(nullptr, QEvent::LayoutRequest);
     return lookFor(path);
@@ -64,9 +74,10 @@ QWidget* Driver::widget(const QString& path) {
 
 void Driver::click(const QString& path) {
     auto* button = find<QAbstractButton>(path);
-    waitUntil([&] { return button->isEnabled(); }, "a button to be enabled");
+    waitUntil([&] { return button->isEnabled(); }, qPrintable(path + " to be enabled"));
     QTest::mouseClick(button, Qt::LeftButton, {}, {10, button->height() / 2});
     QCoreApplication::processEvents();
+    QCoreApplication::sendPostedEvents(nullptr, QEvent::DeferredDelete);  // as the real event loop would
 }
 
 void Driver::choose(const QString& path, const QString& item) {

@@ -30,7 +30,7 @@ private slots:
         const Signal heard = sink.record(3.7);
         user.inspect("glasses");
         const auto highs = [&](int ear) { return plain::bandEnergy(heard.channels[ear], 48'000, 3000, 12'000); };
-EXPECT_BELOW(decibels(highs(0) / highs(1)), -1.5);
+        EXPECT_BELOW(decibels(highs(0) / highs(1)), -1.5);
         QVERIFY(std::ranges::max(heard.channels[1]) > 0.05);
         user.tab("pages", "Array");
         user.inspect("glasses-array");

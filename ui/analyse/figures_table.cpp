@@ -93,7 +93,7 @@ QWidget* FiguresTable::buttonsFor(int pinned) {
         change(tr("Unpin"), [=](Project& project) { project.pinned.erase(project.pinned.begin() + pinned); });
     };
     return panel(earmatch::row({smallButton("recall", tr("Recall"), tr("Make this the live design."), recall),
-                      smallButton("unpin", tr("Unpin"), {}, unpin)}),
+                                smallButton("unpin", tr("Unpin"), {}, unpin)}),
                  0);
 }
 

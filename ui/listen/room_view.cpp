@@ -19,6 +19,7 @@ auto& positionOf(SceneType& scene, int thing) {
 
 RoomView::RoomView(Session& session, From from) : session_(session), from_(from) {
     setMinimumSize(160, 80);
+    setFocusPolicy(Qt::ClickFocus);
     setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
     setToolTip(
         asTooltip(tr("Drag a source or the listener. Their positions can also be typed, under Sources and Scene.")));

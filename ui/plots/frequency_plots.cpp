@@ -61,11 +61,12 @@ PlotData nmsePlot(const PlotInput& input) {
 }
 
 PlotData orderPlot(const PlotInput& input) {
-    PlotData plot = input.start(frequencyAxis(), {{"Order for 99% of the energy", 0, 50}});
+    PlotData plot = input.start(frequencyAxis(), {{"Order, 99% of energy", 0, 50}});
     for (PlotData::KeyEntry& entry : plot.key) entry.name += " array";
     addCurves(plot, input, &Report::byFrequency, &ByFrequency::orderArray);
     addReference(plot, input, &ByFrequency::orderHrtf);
-if (const Mesh* mesh = input.live().design->hrtf.responses->mesh()) addGuide(plot, "Limit of the HRTF's grid", resolvedOrder(*mesh), 0);
+    if (const Mesh* mesh = input.live().design->hrtf.responses->mesh())
+        addGuide(plot, "Limit of the HRTF's grid", resolvedOrder(*mesh), 0);
     return plot;
 }
 

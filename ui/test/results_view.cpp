@@ -79,6 +79,12 @@ QTableWidget* tableWidget(const ResultsTable& table) {
         }
     }
     widget->resizeColumnsToContents();
+    // Scene and attribute go last, so that the figures show in a narrow table.
+    for (int c = 0; c < count(table.header); ++c) {
+        QHeaderView* header = widget->horizontalHeader();
+        if (table.header[c] == "scene" || table.header[c] == "attribute")
+            header->moveSection(header->visualIndex(c), header->count() - 1);
+    }
     return widget;
 }
 

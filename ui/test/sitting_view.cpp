@@ -146,7 +146,11 @@ void SittingView::showBoard(const std::vector<float>& outline, int frames) {
     showStep(title,
              rated ? qs(attribute.instructions)
                    : tr("Listen to the reference and to every other signal, to learn how far they differ."),
-             column({waveform_.data(), {board_.data(), 1}, comment_.data(), row({{keys, 1}, missing, onward})}));
+             column({waveform_.data(),
+                     {board_.data(), rated ? 1 : 0},
+                     comment_.data(),
+                     row({{keys, 1}, missing, onward}),
+                     {new QWidget, rated ? 0 : 1}}));
     comment_->setVisible(step.kind == Step::Kind::Rate);
     underrunsBefore_ = output()->underruns();
     clock_.start();
@@ -177,7 +181,7 @@ void SittingView::keyPressEvent(QKeyEvent* event) {
                                               {Qt::Key_PageDown, -10}, {Qt::Key_End, 100}, {Qt::Key_Home, -100}};
     const int key = event->key();
     if (key == Qt::Key_Return || key == Qt::Key_Enter) {
-        if (comment_ && comment_->hasFocus()) return setFocus();
+        if (comment_ && focusWidget() == comment_) return setFocus();
         if (sitting_ && !steps_.empty() && !job().running() && stimuli_ && !event->isAutoRepeat()) next();
         return;
     }

@@ -2,6 +2,7 @@
 
 #include <QLineEdit>
 #include <QWheelEvent>
+#include <utility>
 
 #include "core/io/table.h"
 #include "ui/widgets/basics.h"
@@ -11,6 +12,7 @@ namespace earmatch {
 NumberBox::NumberBox(ParameterInfo info) : info_(std::move(info)) {
     setAlignment(Qt::AlignRight);
     setFocusPolicy(Qt::StrongFocus);
+    connect(lineEdit(), &QLineEdit::textEdited, this, [this] { typing_ = true; });
     connect(this, &QAbstractSpinBox::editingFinished, this, &NumberBox::commit);
 }
 
@@ -23,14 +25,14 @@ QString NumberBox::textOf(double value) const {
 }
 
 void NumberBox::show(double value) {
-    if (value == value_ && lineEdit()->isModified()) return;
+    if (value == value_ && typing_) return;
+    typing_ = false;
     value_ = value;
     lineEdit()->setText(textOf(value));
 }
 
 void NumberBox::commit() {
-    if (!lineEdit()->isModified()) return;
-    lineEdit()->setModified(false);
+    if (!std::exchange(typing_, false)) return;
     QString typed = text().trimmed();
     if (typed.endsWith(qs(info_.unit))) typed.chop(qs(info_.unit).size());
     if (typed == "∞") typed = "inf";
@@ -40,6 +42,7 @@ void NumberBox::commit() {
 }
 
 void NumberBox::stepBy(int steps) {
+    commit();
     const double from = std::isinf(value_) ? info_.slider.most : value_;
     double to = std::min((std::round(from / info_.step) + steps) * info_.step, info_.range.most);
     if (to < info_.range.least) to = steps < 0 && !info_.zeroMeans.empty() ? 0 : info_.range.least;
@@ -50,6 +53,15 @@ QSize NumberBox::sizeHint() const {
     const int text =
         std::max(fontMetrics().horizontalAdvance("00000 Hz"), fontMetrics().horizontalAdvance(qs(info_.zeroMeans)));
     return {text + 26, QAbstractSpinBox::sizeHint().height()};
+}
+
+bool NumberBox::event(QEvent* event) {
+    // Once a number is entered, undo and redo belong to the project again.
+    if (event->type() == QEvent::ShortcutOverride && !typing_) {
+        const auto* key = dynamic_cast<QKeyEvent*>(event);
+        if (key->matches(QKeySequence::Undo) || key->matches(QKeySequence::Redo)) return false;
+    }
+    return QAbstractSpinBox::event(event);
 }
 
 void NumberBox::wheelEvent(QWheelEvent* event) {

@@ -26,6 +26,7 @@ signals:
 
 protected:
     StepEnabled stepEnabled() const override { return StepUpEnabled | StepDownEnabled; }
+    bool event(QEvent* event) override;
     void wheelEvent(QWheelEvent* event) override;
 
 private:
@@ -34,6 +35,7 @@ private:
 
     ParameterInfo info_;
     double value_ = 0;
+    bool typing_ = false;
 };
 
 }  // namespace earmatch
