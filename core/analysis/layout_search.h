@@ -19,7 +19,7 @@ struct SearchOptions {
     std::string locked;  // microphones of the present array to keep, such as "1,3-4"
     int seed = 1;
 
-    bool allows(const Vec3& direction) const;
+    bool allows(const Vec3& v) const;
     bool operator==(const SearchOptions&) const = default;
 };
 

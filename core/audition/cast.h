@@ -32,7 +32,7 @@ struct Cast {
     /// No filter is longer.
     int length() const;
     /// Empty, so silent, for a part with no voice.
-    std::vector<EarFilters> filters(int part, const Pose& head) const;
+    std::vector<EarFilters> filters(int index, const Pose& head) const;
 
     /// The first `frames` of a part, as the renderer would play them before its volume and limiter. The part's bank
     /// is used as it stands.

@@ -58,7 +58,7 @@ std::vector<RtAudio::Api> soundSystems() {
     std::vector<RtAudio::Api> apis;
     RtAudio::getCompiledApi(apis);
     std::erase(apis, RtAudio::RTAUDIO_DUMMY);
-    std::ranges::stable_partition(apis, [](RtAudio::Api api) { return api == RtAudio::LINUX_PULSE; });
+    std::stable_partition(apis.begin(), apis.end(), [](RtAudio::Api api) { return api == RtAudio::LINUX_PULSE; });
     return apis;
 }
 

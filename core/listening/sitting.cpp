@@ -24,7 +24,7 @@ std::vector<int> shuffled(int size, Random& random) {
 std::vector<Trial> orderFor(const TestPlan& plan, std::uint32_t seed) {
     Random random(seed);
     std::vector<int> attributes = shuffled(count(plan.attributes), random);
-    std::ranges::stable_partition(attributes, [&](int a) { return !plan.attributes[a].last; });
+    std::stable_partition(attributes.begin(), attributes.end(), [&](int a) { return !plan.attributes[a].last; });
     std::vector<Trial> trials;
     for (const int attribute : attributes) {
         for (const int scene : shuffled(count(plan.scenes), random))

@@ -23,7 +23,7 @@ public:
 
 private:
     /// The reference and the conditions, as they are.
-    Cast untreated(int scene, const std::stop_token& stop) const;
+    Cast untreated(int index, const std::stop_token& stop) const;
 
     TestPlan plan_;
     int rateHz_;

@@ -96,8 +96,10 @@ const Parameter<Owner>* findParameter(const Parameters<Owner>& all, const std::s
 
 }  // namespace earmatch
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are a type and a member.
 /// The `field` argument of parameter().
 #define EARMATCH_FIELD(Owner, path) \
     +[](Owner & owner) -> auto& {   \
         return owner.path;          \
-    }  // NOLINT(bugprone-macro-parentheses)
+    }
+// NOLINTEND(bugprone-macro-parentheses)

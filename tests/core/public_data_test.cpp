@@ -189,8 +189,8 @@ private slots:
                 1e-9);
         const auto uma = positions({publicData("geometry/acoular_minidsp_uma-16.xml")}),
                    odas = positions({publicData("geometry/odas_respeaker_usb_4_mic_array.cfg")});
-        QVERIFY(count(uma) == 16 && uma[1].positionM == Vec3(0.063, -0.063, 0) && count(odas) == 4 &&
-                odas[1].positionM == Vec3(0, -0.032, 0));
+        QVERIFY(count(uma) == 16 && uma[1].positionM == (Vec3{0.063, -0.063, 0}) && count(odas) == 4 &&
+                odas[1].positionM == (Vec3{0, -0.032, 0}));
     }
 
     void roomsHeadphonesAndSoundsLoad() {

@@ -62,7 +62,7 @@ Setup quickSetup(const std::string& array = "semicircle6", const std::string& me
 
 #define EXPECT_SAYS(text, words)                                                  \
     do {                                                                          \
-        const QString sentence_ = (text);                                         \
+        const QString& sentence_ = (text);                                        \
         QVERIFY2(sentence_.contains(words), qPrintable("It said: " + sentence_)); \
     } while (false)
 

@@ -133,7 +133,7 @@ private slots:
             user.click("use");
         });
         user.choose("array", "Open a file");
-        QVERIFY(layoutOf(user).microphones.at(1).positionM == Vec3(0.011, -0.077, -0.002) && user.shows("import"));
+        QVERIFY(layoutOf(user).microphones.at(1).positionM == (Vec3{0.011, -0.077, -0.002}) && user.shows("import"));
     }
 };
 EARMATCH_TEST(ArrayPageTest)

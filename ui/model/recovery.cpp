@@ -20,8 +20,8 @@ Path lockOf(Path copy) {
 
 }  // namespace
 
-Recovery::Recovery(Document& document, Path folder)
-    : document_(document), copy_(std::move(folder) / fmt::format("{:08x}.earmatch", std::random_device()())) {
+Recovery::Recovery(Document& document, const Path& folder)
+    : document_(document), copy_(folder / fmt::format("{:08x}.earmatch", std::random_device()())) {
     timer_.setSingleShot(true);
     timer_.setInterval(1000);
     connect(&timer_, &QTimer::timeout, this, &Recovery::keep);

@@ -10,7 +10,7 @@ namespace earmatch {
 /// and holds a lock on it; a copy whose lock is free was left behind.
 class Recovery : public QObject {
 public:
-    Recovery(Document& document, Path folder);
+    Recovery(Document& document, const Path& folder);
     /// A clean exit leaves nothing behind.
     ~Recovery() override;
 

@@ -29,8 +29,8 @@ public:
 protected:
     double getTickStep(const QCPRange& range) override {
         const double steps = range.size() / tickStep();
-        return steps < 2 || steps > 20 ? QCPAxisTicker::getTickStep(range)
-                                       : tickStep();  // NOLINT(bugprone-parent-virtual-call)
+        // NOLINTNEXTLINE(bugprone-parent-virtual-call): a zoomed axis gets the automatic step.
+        return steps < 2 || steps > 20 ? QCPAxisTicker::getTickStep(range) : tickStep();
     }
     QString getTickLabel(double tick, const QLocale&, QChar, int) override {
         return tick > last_ ? QString() : QString::number(tick);
