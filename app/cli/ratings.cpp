@@ -1,6 +1,7 @@
 #include "app/cli/commands.h"
 #include "app/cli/console.h"
 #include "core/io/files.h"
+#include "core/io/text_file.h"
 #include "core/listening/results.h"
 #include "core/listening/sitting.h"
 
@@ -16,7 +17,8 @@ Command ratingsCommand() {
                 const Path source = arguments.text("ratings");
                 const bool screening = !arguments.has("screening") || arguments.isOn("screening");
                 const std::vector<Rating> ratings = gatherRatings(source);
-                const Results results = reading(source, [&] { return analyseRatings(ratings, screening); });
+                Results results = reading(source, [&] { return analyseRatings(ratings, screening); });
+                if (const std::string guess = codePageWarning(source); !guess.empty()) results.notes.push_back(guess);
                 const auto save = [&](const Path& file, const std::string& text) {
                     checkNotAnInput(file, {source});
                     writeFile(file, text);

@@ -93,6 +93,8 @@ Geometry parseGeometry(std::string_view text, const ImportOptions& options, doub
 
 Geometry readGeometry(const Path& file, const ImportOptions& options, double radiusM) {
     Geometry geometry = reading(file, [&] { return parseGeometry(readText(file), options, radiusM); });
+    const bool hasNames = std::ranges::any_of(geometry.microphones, [](auto& m) { return !m.name.empty(); });
+    if (const std::string guess = codePageWarning(file); hasNames && !guess.empty()) geometry.warnings.push_back(guess);
     const std::string named = axesInName(file);
     if (!named.empty() && named != options.axes && options.axes == ImportOptions().axes) {
         geometry.warnings.push_back(

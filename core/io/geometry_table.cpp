@@ -324,7 +324,13 @@ Geometry parseGeometryTable(std::string_view text, const ImportOptions& options,
         return !isComment(row) && numbersIn(row) > 0 && 3 * numbersIn(row) >= std::min(count(row.cells), 6);
     };
     auto firstData = std::find_if(header == rows.end() ? rows.begin() : header, rows.end(), [&](auto& row) {
-        return isData(row) && (header != rows.end() || numbersIn(row) >= 2);
+        if (header == rows.end()) return isData(row) && numbersIn(row) >= 2;
+        // A full row under the header is a microphone even if its cells are spoilt, so that it is not lost unseen.
+        const auto figure = [](const std::string& cell) {
+            return cell.find_first_of("0123456789") != std::string::npos || standsForNothing(cell);
+        };
+        return isData(row) || (&row != &*header && !isComment(row) && row.cells.size() == header->cells.size() &&
+                               std::ranges::count_if(row.cells, figure) >= 2 && columnsOfHeader(row).empty());
     });
     if (firstData == rows.end()) fail("It has no rows of coordinates. Give one row of x, y and z for each microphone.");
 
@@ -376,6 +382,10 @@ Geometry parseGeometryTable(std::string_view text, const ImportOptions& options,
     Geometry geometry;
     RowReader reader(columns, metresPer(options.unit), radiusM);
     for (const TableRow& row : data) geometry.microphones.push_back(reader.read(row));
+    const std::string lastName = lowered(geometry.microphones.back().name);
+    if (lastName == "total" || lastName == "sum" || lastName == "mean" || lastName == "average")
+        fail("Line {} looks like a spreadsheet's {}, not a microphone. Remove it, or give it another name.",
+             data.back().line, lastName);
     if (reader.assumedMetres()) checkUnitIsPlausible(geometry, {rows.begin(), firstData});
     return geometry;
 }

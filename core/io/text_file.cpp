@@ -1,5 +1,7 @@
 #include "core/io/text_file.h"
 
+#include <bit>
+
 #include "core/base/limits.h"
 #include "core/base/text.h"
 #include "core/io/files.h"
@@ -34,11 +36,17 @@ std::string fromWide(std::string_view bytes, std::size_t unitBytes, bool bigEndi
     return out;
 }
 
+/// What is valid UTF-8 stays, so that one stray byte does not spoil the rest.
 std::string fromWindows1252(std::string_view bytes) {
     constexpr std::u32string_view kFrom0x80 = U"€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
     std::string out;
-    for (const char c : bytes) {
-        const auto byte = static_cast<unsigned char>(c);
+    for (std::size_t at = 0; at < bytes.size(); ++at) {
+        const auto byte = static_cast<unsigned char>(bytes[at]);
+        if (const std::string_view sequence = bytes.substr(at, std::max(1, std::countl_one(byte))); isUtf8(sequence)) {
+            out += sequence;
+            at += sequence.size() - 1;
+            continue;
+        }
         appendUtf8(out, byte >= 0x80 && byte < 0xA0 ? kFrom0x80[byte - 0x80] : byte);
     }
     return out;
@@ -68,6 +76,13 @@ std::string decodeText(std::string_view bytes) {
             "file.");
     }
     return text;
+}
+
+std::string codePageWarning(const Path& file) {
+    if (!std::filesystem::is_regular_file(file)) return {};
+    const std::string bytes = readStart(file, limits::kTextBytes);
+    if (isUtf8(bytes) || bytes.find('\0') != std::string::npos) return {};
+    return "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.";
 }
 
 std::string readText(const Path& file) {

@@ -79,6 +79,20 @@ private slots:
         EXPECT_REFUSED(parsed(std::string("PK\3\4\0\0abc", 9)), "not a text file");
     }
 
+    void noRowIsLostOrInventedUnseen() {
+        EXPECT_REFUSED(parsed("name,x,y,z\nleft,(0.1),0.1,(0.2)\nright,0,0.1,0\n"), "Line 2");
+        EXPECT_REFUSED(parsed("x,y,z\nn/a,n/a,n/a\n0,0.1,0\n"), "Line 2");
+        EXPECT_REFUSED(parsed("name,x,y,z\nleft,0.1,0,0\nTotal,0.1,0,0\n"), "Line 3 looks like");
+    }
+
+    void aGuessedCodePageIsSaid() {
+        const Scratch scratch;
+        const Geometry mixed = readGeometry(scratch.write("g.csv", "name,x,y,z\n\xE9 耳,0.1,0,0\n"), {});
+        QCOMPARE(mixed.microphones.at(0).name, "é 耳");
+        EXPECT_SAYS(QString::fromStdString(mixed.warnings.at(0)), "Windows-1252");
+        QVERIFY(readGeometry(scratch.write("g.csv", "name,x,y,z\né,0.1,0,0\n"), {}).warnings.empty());
+    }
+
     void writtenTextIsNeverAFormula() {
         CsvWriter csv;
         const std::vector<std::string> texts = {"=1+1", " @x", "-a,\"b\"\nc", "'=already", "plain"};

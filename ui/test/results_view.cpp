@@ -4,6 +4,7 @@
 #include <QTableWidget>
 
 #include "core/io/files.h"
+#include "core/io/text_file.h"
 #include "core/listening/sitting.h"
 #include "ui/widgets/theme.h"
 
@@ -136,7 +137,9 @@ void ResultsView::analyse() {
     loading_.start(
         [this, source = source_, screening = screening_->isChecked()](const std::stop_token&, const Progress&) {
             const std::vector<Rating> ratings = gatherRatings(source);
-            return [this, ratings, results = reading(source, [&] { return analyseRatings(ratings, screening); })] {
+            Results results = reading(source, [&] { return analyseRatings(ratings, screening); });
+            if (const std::string guess = codePageWarning(source); !guess.empty()) results.notes.push_back(guess);
+            return [this, ratings, results] {
                 ratings_ = ratings;
                 results_ = results;
                 showResults();
