@@ -177,6 +177,7 @@ private slots:
         QTRY_COMPARE(count(user.plot("testTabs").brackets), 2);
         for (const PlotData::Bracket& bracket : user.plot("testTabs").brackets)
             QVERIFY(bracket.to == 3 && bracket.mark.size() >= 2);
+        user.inspect("marks");
     }
 
     void anAbxTestIsOneClickAwayAndScoredByEar() {
