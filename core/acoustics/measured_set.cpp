@@ -72,6 +72,7 @@ MeasuredSet::MeasuredSet(Measurements measurements, OffRing offRing, std::option
 
 Field MeasuredSet::sample(const Directions& directions, const Frequencies& frequencies) const {
     Field field(frequencies, channels(), count(directions));
+    if (frequencies.size == 0) return field;
     const auto spectra = spectra_.get(
         frequencies, [&] { return std::make_shared<const Spectra>(*this, frequencies); },
         std::min<std::size_t>(50'000'000, 3 * sizeof(float) * frequencies.size * onsets_.size()));

@@ -41,7 +41,7 @@ MicrophonePanel::MicrophonePanel(LayoutEditor& editor)
     table_->verticalHeader()->setSectionResizeMode(QHeaderView::ResizeToContents);
     const auto action = [this](const char* name, const QString& text, const QString& help,
                                void (LayoutEditor::*work)()) {
-        QPushButton* made = button(name, text, help, [this, work] { guarded([&] { (editor_.*work)(); }); });
+        QPushButton* made = button(name, text, help, [this, work] { guarded(std::bind_front(work, &editor_)); });
         made->setMinimumWidth(40);
         return made;
     };
