@@ -133,6 +133,9 @@ private slots:
     }
 
     void noiseDoesNotDipThroughAFullTurn() {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+        QSKIP("Too slow under a sanitiser; the tone's turn runs the same code.");
+#endif
         // Each 43 ms of the turn against the same noise at the quietest of the still poses that it passes. A narrow
         // band holds few independent samples in that time, so the energies are summed over several stretches of noise.
         QFETCH(QString, method);

@@ -1,6 +1,7 @@
 #include <QLineEdit>
 #include <QListWidget>
 #include <QMenu>
+#include <QPlainTextEdit>
 #include <QPushButton>
 #include <QSlider>
 
@@ -61,6 +62,9 @@ private slots:
         user.choose("signal", "Pink noise");
         QCOMPARE(user.find<QListWidget>("conditions")->count(), 2);
         EXPECT_SAYS(user.text("departures"), "at least five items");
+        auto* instructions = user.find<QPlainTextEdit>("instructions");
+        instructions->selectAll();
+        QTest::keyClicks(instructions, "Judge the <b>highs");
         user.expectFile(scratch / "mine");
         user.click("saveTest");
         user.click("takeTest");
@@ -90,6 +94,7 @@ private slots:
 
         // The first trial is taken by mouse, and each slider is scored by whether its signal has any highs.
         waitForStep(user, "Trial 1 of 2");
+        EXPECT_SAYS(everythingShown(user), "Judge the <b>highs");
         QVERIFY(!everythingShown(user).contains(QRegularExpression("Secret|MagLS|anchor|meter|semicircle")));
         user.click("playReference");
         for (const QString place : {"A", "B", "C", "D", "E"}) {

@@ -26,6 +26,7 @@ PlanEditor::PlanEditor(Document& document)
       attributes_(new QListWidget),
       settings_(new Form),
       attribute_(new Form),
+      instructions_(new QPlainTextEdit),
       departures_(new Notice("departures")) {
     conditions_->setObjectName("conditions");
     scenes_->setObjectName("scenes");
@@ -42,9 +43,20 @@ PlanEditor::PlanEditor(Document& document)
                    : nullptr;
     };
     for (const Parameter<Attribute>& parameter : attributeParameters()) {
-        if (parameter.key != "name") attribute_->add(bindLoose(parameter, chosen, [this] { changed(); }));
+        if (parameter.key != "name" && parameter.key != "instructions")
+            attribute_->add(bindLoose(parameter, chosen, [this] { changed(); }));
     }
-    connect(attributes_, &QListWidget::currentRowChanged, attribute_, &Form::refresh);
+    instructions_->setObjectName("instructions");
+    instructions_->setAccessibleName(tr("Instructions"));
+    instructions_->setTabChangesFocus(true);
+    instructions_->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Ignored);
+    instructions_->setMinimumHeight(40);
+    connect(instructions_, &QPlainTextEdit::textChanged, this, [this, chosen] {
+        if (chosen() == nullptr) return;
+        chosen()->instructions = instructions_->toPlainText().toStdString();
+        changed();
+    });
+    connect(attributes_, &QListWidget::currentRowChanged, this, &PlanEditor::showAttribute);
 
     const auto addAttribute = [this] {
         plan_.attributes.push_back({.name = unusedName(Attribute().name, plan_.attributes)});
@@ -66,9 +78,11 @@ PlanEditor::PlanEditor(Document& document)
                        [this] { chooseReferenceFile(); })});
     QLayout* attributes = listOf(attributes_, tr("Attributes"), &TestPlan::attributes,
                                  {button("addAttribute", tr("Add"), {}, addAttribute)});
-    setLayout(row({{column({settings_, heading(tr("Against BS.1534-3")), departures_, nullptr}), 1},
-                   {column({{conditions, 1}, {scenes, 1}}), 1},
-                   {column({{attributes, 1}, attribute_}), 1}}));
+    setLayout(row(
+        {{column({settings_, heading(tr("Against BS.1534-3")), departures_, nullptr}), 1},
+         {column({{conditions, 1}, {scenes, 1}}), 1},
+         {column({{attributes, 2}, plainLabel(tr("Instructions for the listener")), {instructions_, 1}, attribute_}),
+          1}}));
     layout()->setSpacing(14);
     layout()->setContentsMargins(6, 6, 6, 6);
 }
@@ -96,6 +110,16 @@ QLayout* PlanEditor::listOf(QListWidget* list, const QString& title, std::vector
     }));
     for (int i = 0; i < buttons->count(); ++i) buttons->itemAt(i)->widget()->setMinimumWidth(50);
     return column({heading(title), {list, 1}, buttons});
+}
+
+void PlanEditor::showAttribute() {
+    attribute_->refresh();
+    const int at = attributes_->currentRow();
+    const bool any = at >= 0 && at < count(plan_.attributes);
+    const QString text = any ? qs(plan_.attributes[at].instructions) : QString();
+    const QSignalBlocker quiet(instructions_);
+    if (instructions_->toPlainText() != text) instructions_->setPlainText(text);
+    instructions_->setEnabled(any);
 }
 
 void PlanEditor::setPlan(TestPlan plan) {
@@ -153,7 +177,7 @@ void PlanEditor::changed() {
     });
     fill(attributes_, plan_.attributes, [this](int i) { return plan_.attributes[i].instructions; });
     settings_->refresh();
-    attribute_->refresh();
+    showAttribute();
     try {
         checkPlan(plan_);
         QStringList notes;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <QListWidget>
+#include <QPlainTextEdit>
 
 #include "core/listening/plan.h"
 #include "ui/widgets/form.h"
@@ -24,6 +25,7 @@ private:
     template <class Thing>
     QLayout* listOf(QListWidget* list, const QString& title, std::vector<Thing> TestPlan::*things,
                     std::initializer_list<Item> adders);
+    void showAttribute();
     void addDesigns();
     void addFiles();
     void addScene();
@@ -34,6 +36,7 @@ private:
     TestPlan plan_;
     QListWidget *conditions_, *scenes_, *attributes_;
     Form *settings_, *attribute_;
+    QPlainTextEdit* instructions_;
     Notice* departures_;
 };
 
