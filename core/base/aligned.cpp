@@ -1,6 +1,7 @@
 #include "core/base/aligned.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <deque>
 #include <mutex>
 
@@ -14,9 +15,34 @@ namespace {
 constexpr std::size_t kHugePage = std::size_t{2} << 20;
 constexpr std::size_t kSpareBytes = std::size_t{64} << 20;
 
-std::align_val_t alignmentFor(std::size_t bytes) {
-    return bytes >= kHugePage ? std::align_val_t{kHugePage} : AlignedAllocator<float>::kAlignment;
+// Large blocks come straight from the system, in huge pages. On the heap, they would leave it ever more fragmented.
+#ifdef __linux__
+void* obtain(std::size_t bytes) {
+    if (bytes < kHugePage) return ::operator new(bytes, AlignedAllocator<float>::kAlignment);
+    const std::size_t whole = (bytes + kHugePage - 1) / kHugePage * kHugePage;
+    void* mapped = mmap(nullptr, whole + kHugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapped == MAP_FAILED) throw std::bad_alloc();  // NOLINT(performance-no-int-to-ptr)
+    const std::size_t lead = (kHugePage - reinterpret_cast<std::uintptr_t>(mapped) % kHugePage) % kHugePage;
+    char* start = static_cast<char*>(mapped) + lead;
+    if (lead > 0) munmap(mapped, lead);
+    munmap(start + whole, kHugePage - lead);
+    madvise(start, bytes, MADV_HUGEPAGE);
+    return start;
 }
+
+void release(void* memory, std::size_t bytes) {
+    if (bytes < kHugePage) return ::operator delete(memory, AlignedAllocator<float>::kAlignment);
+    munmap(memory, (bytes + kHugePage - 1) / kHugePage * kHugePage);
+}
+#else
+void* obtain(std::size_t bytes) {
+    return ::operator new(bytes, AlignedAllocator<float>::kAlignment);
+}
+
+void release(void* memory, std::size_t /*bytes*/) {
+    ::operator delete(memory, AlignedAllocator<float>::kAlignment);
+}
+#endif
 
 class SpareBlocks {
 public:
@@ -47,7 +73,7 @@ private:
 
     void trimTo(std::size_t bytes) {
         while (!blocks_.empty() && (bytes_ > bytes || blocks_.size() > 32)) {
-            ::operator delete(blocks_.front().memory, alignmentFor(blocks_.front().bytes));
+            release(blocks_.front().memory, blocks_.front().bytes);
             bytes_ -= blocks_.front().bytes;
             blocks_.pop_front();
         }
@@ -64,12 +90,7 @@ std::shared_ptr<float[]> allocateBlock(std::size_t floats) {
     static const auto shared = std::make_shared<SpareBlocks>();
     const std::size_t bytes = floats * sizeof(float);
     void* memory = shared->take(bytes);
-    if (memory == nullptr) {
-        memory = ::operator new(bytes, alignmentFor(bytes));
-#ifdef __linux__
-        if (bytes >= kHugePage) madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
-    }
+    if (memory == nullptr) memory = obtain(bytes);
     return {static_cast<float*>(memory), [spares = shared, bytes](float* block) { spares->give(block, bytes); }};
 }
 
