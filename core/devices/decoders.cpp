@@ -53,6 +53,7 @@ private:
         if (!message) return kMalformed;
         std::vector<double> numbers;
         lo_arg** arguments = lo_message_get_argv(message.get());
+        numbers.reserve(types.size());
         for (int i = 0; i < count(types); ++i)
             numbers.push_back(static_cast<double>(lo_hires_val(static_cast<lo_type>(types[i]), arguments[i])));
         return dispatch(address, numbers);

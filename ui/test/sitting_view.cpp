@@ -120,7 +120,7 @@ void SittingView::showBoard(const std::vector<float>& outline, int frames) {
            "and Page Down, rate. "
            "[ and ] loop from and to here; L loops all. Enter goes on."));
 
-    const auto follow = [=, this, board = board_.data()] {
+    const auto follow = [=, board = board_.data()] {
         missing->setText(board->missing());
         onward->setEnabled(board->missing().isEmpty());
     };
