@@ -1,5 +1,7 @@
 #include "core/acoustics/images.h"
 
+#include <cstdint>
+
 #include "core/base/error.h"
 #include "core/base/limits.h"
 #include "core/base/random.h"

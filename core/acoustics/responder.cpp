@@ -1,6 +1,7 @@
 #include "core/acoustics/responder.h"
 
 #include <atomic>
+#include <cstdint>
 #include <tuple>
 
 #include "core/base/memo.h"

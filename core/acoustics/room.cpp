@@ -1,5 +1,6 @@
 #include "core/acoustics/room.h"
 
+#include <cstdint>
 #include <utility>
 
 #include "core/acoustics/images.h"

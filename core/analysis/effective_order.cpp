@@ -1,5 +1,6 @@
 #include "core/analysis/effective_order.h"
 
+#include <cstdint>
 #include <numeric>
 
 #include "core/base/memo.h"

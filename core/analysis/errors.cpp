@@ -1,3 +1,4 @@
+#include <cstdint>
 #include <numeric>
 
 #include "core/analysis/cues.h"

@@ -1,5 +1,6 @@
 #include "core/audition/cast.h"
 
+#include <cstdint>
 #include <utility>
 
 #include "core/base/memo.h"

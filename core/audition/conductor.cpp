@@ -1,5 +1,6 @@
 #include "core/audition/conductor.h"
 
+#include <cstdint>
 #include <utility>
 
 namespace earmatch {

@@ -1,6 +1,7 @@
 #include "core/audition/render_file.h"
 
 #include <bit>
+#include <cstdint>
 #include <numeric>
 
 #include "core/dsp/convolver.h"

@@ -1,5 +1,6 @@
 #include "core/audition/renderer.h"
 
+#include <cstdint>
 #include <utility>
 
 #if defined(__SSE__) || defined(_M_X64)

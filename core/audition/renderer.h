@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <cstdint>
 
 #include "core/audition/voice.h"
 #include "core/dsp/convolver.h"

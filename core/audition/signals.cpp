@@ -1,5 +1,7 @@
 #include "core/audition/signals.h"
 
+#include <cstdint>
+
 #include "core/base/memo.h"
 #include "core/base/random.h"
 #include "core/base/text.h"

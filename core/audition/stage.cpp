@@ -1,5 +1,6 @@
 #include "core/audition/stage.h"
 
+#include <cstdint>
 #include <numeric>
 
 #include "core/base/limits.h"

@@ -1,5 +1,6 @@
 #include "core/audition/voice.h"
 
+#include <cstdint>
 #include <utility>
 
 #include "core/base/memo.h"

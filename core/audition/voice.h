@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+
 #include "core/audition/filter_bank.h"
 #include "core/audition/signals.h"
 #include "core/audition/stage.h"

@@ -1,5 +1,7 @@
 #include "core/base/text.h"
 
+#include <cstdint>
+
 #include "core/base/error.h"
 #include "core/base/numbers.h"
 

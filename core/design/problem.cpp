@@ -1,5 +1,7 @@
 #include "core/design/problem.h"
 
+#include <cstdint>
+
 #include "core/base/error.h"
 #include "core/base/limits.h"
 #include "core/base/memo.h"

@@ -1,5 +1,7 @@
 #include "core/io/audio_file.h"
 
+#include <cstdint>
+
 #include <sndfile.h>
 
 #include "core/base/limits.h"

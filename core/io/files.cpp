@@ -1,5 +1,6 @@
 #include "core/io/files.h"
 
+#include <cstdint>
 #include <cstdio>
 #include <cstring>
 #include <fstream>

@@ -1,5 +1,6 @@
 #include "core/listening/sitting.h"
 
+#include <cstdint>
 #include <numeric>
 
 #include "core/base/random.h"

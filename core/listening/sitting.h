@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+
 #include "core/listening/ratings.h"
 #include "core/listening/test_file.h"
 

@@ -1,5 +1,6 @@
 #include "core/project/pipeline.h"
 
+#include <cstdint>
 #include <future>
 #include <numeric>
 

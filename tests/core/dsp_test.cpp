@@ -1,5 +1,7 @@
 #include <hwy/targets.h>
 
+#include <cstdint>
+
 #include "core/dsp/block_responses.h"
 #include "core/dsp/convolver.h"
 #include "core/dsp/fir.h"

@@ -1,5 +1,7 @@
 #include "tests/support/fixtures.h"
 
+#include <cstdint>
+
 #include <matio.h>
 #include <netcdf.h>
 

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <bit>
+#include <cstdint>
 #include <stdexcept>
 
 namespace earmatch::testing {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+
 #include "core/acoustics/layout.h"
 #include "core/acoustics/measurements.h"
 #include "core/dsp/signal.h"
