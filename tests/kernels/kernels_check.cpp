@@ -1,0 +1,245 @@
+// Checks every vector kernel, in every instruction set that this processor has, against plain loops in double
+// precision. It needs nothing but Highway, so that it can be cross-compiled and run under an emulator.
+
+#include <hwy/targets.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <cstdio>
+#include <functional>
+#include <random>
+#include <vector>
+
+#include "core/dsp/kernels.h"
+
+namespace {
+
+using earmatch::Complex;
+using earmatch::ComplexD;
+namespace kernels = earmatch::kernels;
+
+// An odd number of channels and of 16-float vectors, since the kernels take both in pairs.
+constexpr int kWidth = 48, kChannels = 3;
+
+using Row = std::vector<float>;
+
+Row randomRows(int rows, float least = -1) {
+    static std::mt19937 engine(1);
+    Row values(rows * kWidth);
+    for (float& value : values) value = std::uniform_real_distribution<float>(least, 1)(engine);
+    return values;
+}
+
+std::vector<Complex> randomFactors(int size) {
+    const Row parts = randomRows(2);
+    std::vector<Complex> factors(size);
+    for (int i = 0; i < size; ++i) factors[i] = {parts[i], parts[kWidth + i]};
+    return factors;
+}
+
+/// Element q of the complex row that starts at real row `row`.
+ComplexD complexAt(const Row& rows, int row, int q) {
+    return {rows[row * kWidth + q], rows[(row + 1) * kWidth + q]};
+}
+
+class Checks {
+public:
+    void near(ComplexD actual, ComplexD expected) {
+        const double error = std::abs(actual - expected) / std::max(1.0, std::abs(expected));
+        worst_ = std::isnan(error) ? INFINITY : std::max(worst_, error);
+    }
+    double worst() const { return worst_; }
+
+private:
+    double worst_ = 0;
+};
+
+void checkMix(Checks& check) {
+    const std::vector<Complex> weights = randomFactors(2 * kChannels);
+    const Row rows = randomRows(2 * kChannels);
+    Row ears(4 * kWidth);
+    kernels::mix(weights.data(), rows.data(), kChannels, kWidth, ears.data());
+    for (int ear = 0; ear < 2; ++ear) {
+        for (int q = 0; q < kWidth; ++q) {
+            ComplexD sum = 0;
+            for (int c = 0; c < kChannels; ++c)
+                sum += ComplexD(weights[ear * kChannels + c]) * complexAt(rows, 2 * c, q);
+            check.near(complexAt(ears, 2 * ear, q), sum);
+        }
+    }
+}
+
+void checkUnmix(Checks& check) {
+    const Row ears = randomRows(4), rows = randomRows(2 * kChannels);
+    const std::vector<Complex> before = randomFactors(2 * kChannels);
+    std::vector<Complex> sums = before;
+    kernels::unmix(ears.data(), rows.data(), kChannels, kWidth, sums.data(), rows.data());
+    for (int ear = 0; ear < 2; ++ear) {
+        for (int c = 0; c < kChannels; ++c) {
+            ComplexD sum = before[ear * kChannels + c];
+            for (int q = 0; q < kWidth; ++q) sum += complexAt(ears, 2 * ear, q) * std::conj(complexAt(rows, 2 * c, q));
+            check.near(sums[ear * kChannels + c], sum);
+        }
+    }
+}
+
+void checkCorrelate(Checks& check) {
+    const Row row = randomRows(2), weights = randomRows(1), rows = randomRows(2 * kChannels);
+    std::array<ComplexD, kChannels> sums{};
+    kernels::correlate(row.data(), weights.data(), rows.data(), kChannels, kWidth, sums.data());
+    for (int c = 0; c < kChannels; ++c) {
+        ComplexD sum = 0;
+        for (int q = 0; q < kWidth; ++q)
+            sum += 1.0 * weights[q] * complexAt(row, 0, q) * std::conj(complexAt(rows, 2 * c, q));
+        check.near(sums[c], sum);
+    }
+}
+
+void checkCombine(Checks& check) {
+    const std::vector<Complex> factors = randomFactors(kChannels);
+    const Row rows = randomRows(kChannels);
+    Row out(2 * kWidth);
+    kernels::combine(factors, rows.data(), kWidth, out.data());
+    for (int q = 0; q < kWidth; ++q) {
+        ComplexD sum = 0;
+        for (int n = 0; n < kChannels; ++n) sum += ComplexD(factors[n]) * (1.0 * rows[n * kWidth + q]);
+        check.near(complexAt(out, 0, q), sum);
+    }
+}
+
+void checkAccumulate(Checks& check) {
+    const Row factors = randomRows(1), rows = randomRows(2 * kChannels), before = randomRows(1);
+    Row out = before;
+    kernels::accumulate(std::span(factors).first(kChannels), rows.data(), 2 * kWidth, kWidth, out.data());
+    for (int q = 0; q < kWidth; ++q) {
+        double sum = before[q];
+        for (int n = 0; n < kChannels; ++n) sum += 1.0 * factors[n] * rows[2 * n * kWidth + q];
+        check.near(out[q], sum);
+    }
+}
+
+void checkMultiplyAdd(Checks& check) {
+    const Row a = randomRows(2 * kChannels), b = randomRows(2 * kChannels), before = randomRows(2);
+    Row out = before;
+    kernels::multiplyAdd(a.data(), b.data(), kChannels, kWidth, out.data());
+    for (int q = 0; q < kWidth; ++q) {
+        ComplexD sum = complexAt(before, 0, q);
+        for (int n = 0; n < kChannels; ++n) sum += complexAt(a, 2 * n, q) * complexAt(b, 2 * n, q);
+        check.near(complexAt(out, 0, q), sum);
+    }
+}
+
+void checkPowerScaleAndDot(Checks& check) {
+    const Row row = randomRows(2), factors = randomRows(1);
+    Row powers(kWidth), scaled = row;
+    kernels::power(row.data(), kWidth, powers.data());
+    kernels::scale(factors.data(), kWidth, scaled.data());
+    double sum = 0;
+    for (int q = 0; q < kWidth; ++q) {
+        check.near(powers[q], std::norm(complexAt(row, 0, q)));
+        check.near(complexAt(scaled, 0, q), 1.0 * factors[q] * complexAt(row, 0, q));
+        sum += 1.0 * row[q] * factors[q];
+    }
+    check.near(kernels::dot(row.data(), factors.data(), kWidth), sum);
+}
+
+void checkImposePhase(Checks& check) {
+    const Row magnitudes = randomRows(2);
+    Row phases = randomRows(2), out(2 * kWidth);
+    phases[0] = phases[kWidth] = 0;
+    kernels::imposePhase(magnitudes.data(), phases.data(), kWidth, out.data());
+    for (int q = 0; q < kWidth; ++q) {
+        check.near(complexAt(out, 0, q),
+                   std::polar(std::abs(complexAt(magnitudes, 0, q)), std::arg(complexAt(phases, 0, q))));
+    }
+}
+
+void checkBlendResponses(Checks& check) {
+    const Row first = randomRows(3, 0.1F), second = randomRows(3, 0.1F);
+    const std::array<const float*, 2> responses = {first.data(), second.data()};
+    const std::array<float, 2> weights = {0.25F, 0.75F};
+    Row out(2 * kWidth);
+    kernels::blendResponses(responses, weights, 0.4, -0.3, kWidth, out.data());
+    for (int q = 0; q < kWidth; ++q) {
+        const ComplexD sum = 0.25 * complexAt(first, 0, q) + 0.75 * complexAt(second, 0, q);
+        const double magnitude = 0.25 * first[2 * kWidth + q] + 0.75 * second[2 * kWidth + q];
+        check.near(complexAt(out, 0, q), std::polar(magnitude, std::arg(sum) + 0.4 - 0.3 * q));
+    }
+}
+
+void checkRelativeErrors(Checks& check) {
+    const Row heard = randomRows(2, 0.8F);
+    Row wanted = randomRows(2), complexDb(kWidth), magnitudeDb(kWidth);
+    for (float& part : wanted) part /= 2;  // so that the magnitudes never nearly cancel
+    kernels::relativeErrorsDb(heard.data(), wanted.data(), kWidth, complexDb.data(), magnitudeDb.data());
+    for (int q = 0; q < kWidth; ++q) {
+        const ComplexD z = complexAt(heard, 0, q), h = complexAt(wanted, 0, q);
+        check.near(complexDb[q], 20 * std::log10(std::abs(z - h) / std::abs(h)));
+        check.near(magnitudeDb[q], 20 * std::log10(std::abs(std::abs(z) - std::abs(h)) / std::abs(h)));
+    }
+}
+
+void checkMagnitudeError(Checks& check) {
+    const Row row = randomRows(2), target = randomRows(1);
+    Row phasors = row, error(kWidth);
+    kernels::magnitudeError(phasors.data(), target.data(), 1.5F, kWidth, error.data());
+    for (int q = 0; q < kWidth; ++q) {
+        const ComplexD z = complexAt(row, 0, q);
+        check.near(error[q], 1.5 * std::abs(z) - target[q]);
+        check.near(complexAt(phasors, 0, q), z / std::abs(z));
+    }
+}
+
+void checkMagnitudeGradient(Checks& check) {
+    const Row before = randomRows(1), e = randomRows(1), after = randomRows(1), weights = randomRows(1, 0);
+    const Row phasors = randomRows(2);
+    Row pulled = phasors;
+    const kernels::MagnitudeSums sums = kernels::magnitudeGradient(before.data(), e.data(), after.data(),
+                                                                   weights.data(), 0.5F, 2, kWidth, pulled.data());
+    double error = 0, slope = 0;
+    for (int q = 0; q < kWidth; ++q) {
+        error += weights[q] * earmatch::square(e[q]);
+        slope += weights[q] * earmatch::square(1.0 * e[q] - before[q]);
+        const double pull = weights[q] * (0.5 * e[q] + 2 * (2.0 * e[q] - before[q] - after[q]));
+        check.near(complexAt(pulled, 0, q), pull * complexAt(phasors, 0, q));
+    }
+    check.near(sums.error, error);
+    check.near(sums.slope, slope);
+}
+
+}  // namespace
+
+int main() {
+    constexpr double kTolerance = 1e-5;  // a few dozen roundings of a float
+    const std::vector<std::pair<const char*, void (*)(Checks&)>> all = {
+        {"mix", checkMix},
+        {"unmix", checkUnmix},
+        {"correlate", checkCorrelate},
+        {"combine", checkCombine},
+        {"accumulate", checkAccumulate},
+        {"multiplyAdd", checkMultiplyAdd},
+        {"power, scale and dot", checkPowerScaleAndDot},
+        {"imposePhase", checkImposePhase},
+        {"blendResponses", checkBlendResponses},
+        {"relativeErrorsDb", checkRelativeErrors},
+        {"magnitudeError", checkMagnitudeError},
+        {"magnitudeGradient", checkMagnitudeGradient},
+    };
+    int passed = 0, failed = 0;
+    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+        hwy::SetSupportedTargetsForTest(target);
+        if (kernels::instructionSet() != hwy::TargetName(target)) continue;  // the kernels leave this one out
+        double worst = 0;
+        for (const auto& [name, run] : all) {
+            Checks checks;
+            run(checks);
+            worst = std::max(worst, checks.worst());
+            ++(checks.worst() <= kTolerance ? passed : failed);
+            if (checks.worst() > kTolerance) std::printf("FAIL: %s is off by %g\n", name, checks.worst());
+        }
+        std::printf("%s: the worst error is %.1e\n", kernels::instructionSet().c_str(), worst);
+    }
+    std::printf("%d passed, %d failed\n", passed, failed);
+    return passed > 0 && failed == 0 ? 0 : 1;
+}
