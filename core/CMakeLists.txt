@@ -9,7 +9,13 @@ target_link_libraries(earmatch_core
     PUBLIC fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
     PRIVATE Boost::boost Eigen3::Eigen TBB::tbb PkgConfig::NUMERICS PkgConfig::FORMATS PkgConfig::DEVICES ${LBFGS_LIBRARY})
 target_precompile_headers(earmatch_core PRIVATE
-    <algorithm> <complex> <filesystem> <functional> <map> <memory> <mutex> <string> <vector> <fmt/core.h>)
+    <algorithm> <complex> <filesystem> <functional> <map> <memory> <mutex> <string> <vector> <fmt/format.h>)
+if(TARGET PkgConfig::SOUND_SERVERS)
+    target_link_libraries(earmatch_core PRIVATE PkgConfig::SOUND_SERVERS)
+else()
+    file(GLOB linux_only devices/audio/linux/*.cpp)
+    set_source_files_properties(${linux_only} PROPERTIES HEADER_FILE_ONLY ON)
+endif()
 if(NOT MSVC)
     # Complex products without the library call that recovers infinities; no input holds any.
     target_compile_options(earmatch_core PRIVATE

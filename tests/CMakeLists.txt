@@ -1,6 +1,6 @@
 add_library(test_support STATIC)
 earmatch_sources(test_support support)
-target_link_libraries(test_support PUBLIC earmatch_core Qt6::Test PRIVATE PkgConfig::FORMATS)
+target_link_libraries(test_support PUBLIC earmatch_core Qt6::Test PRIVATE PkgConfig::FORMATS PkgConfig::SOUND_SERVERS)
 target_compile_definitions(test_support PUBLIC
     EARMATCH_CLI="$<TARGET_FILE:earmatch-cli>" EARMATCH_WINDOW="$<TARGET_FILE:earmatch>"
     EARMATCH_SOURCE="${PROJECT_SOURCE_DIR}")
@@ -26,6 +26,16 @@ endfunction()
 
 earmatch_tests(core-tests core app)
 target_link_libraries(core-tests PRIVATE Eigen3::Eigen PkgConfig::NUMERICS PkgConfig::FORMATS ${CMAKE_DL_LIBS})
+add_library(usb-serial MODULE preload/usb_serial.cpp)
+target_link_libraries(usb-serial PRIVATE ${CMAKE_DL_LIBS})
+target_compile_definitions(core-tests PRIVATE EARMATCH_USB_SERIAL="$<TARGET_FILE:usb-serial>")
+add_dependencies(core-tests usb-serial)
+
+add_executable(kernels-check kernels/kernels_check.cpp)
+target_link_libraries(kernels-check PRIVATE earmatch_core PkgConfig::NUMERICS)
+set_target_properties(usb-serial kernels-check PROPERTIES UNITY_BUILD OFF)
+add_test(NAME kernels_check COMMAND kernels-check)
+
 earmatch_tests(ui-tests ui)
 target_link_libraries(ui-tests PRIVATE earmatch_ui)
 add_dependencies(ui-tests earmatch)

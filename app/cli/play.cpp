@@ -2,21 +2,52 @@
 
 #include "app/cli/commands.h"
 #include "app/cli/console.h"
+#include "core/devices/audio/routing.h"
 #include "core/devices/audio_output.h"
+#include "core/devices/calibration_file.h"
 #include "core/devices/tracker.h"
 #include "core/project/pipeline.h"
 
 namespace earmatch {
 namespace {
 
+/// One line for each name, with the channels of both directions.
 int listDevices() {
-    for (const AudioDevice& device : audioDevices())
-        fmt::print("{}\t{} out\t{} in\n", device.name, device.outputs, device.inputs);
+    const AudioDeviceList list = listAudioDevices();
+    std::vector<std::string> listed;
+    for (const AudioDevice& device : list.devices) {
+        if (std::ranges::count(listed, device.name()) > 0) continue;
+        listed.push_back(device.name());
+        int outputs = 0, inputs = 0;
+        for (const AudioDevice& side : list.devices) {
+            if (side.name() != device.name()) continue;
+            (side.direction == AudioDevice::Direction::Output ? outputs : inputs) = side.channels;
+        }
+        fmt::print("{}\t{} out\t{} in\n", device.name(), outputs, inputs);
+    }
+    for (const std::string& problem : list.problems) warn(problem);
+    if (listed.empty()) warn("No audio device was found.");
     return 0;
+}
+
+int listPorts() {
+    for (const SerialPortName& port : serialPorts()) fmt::print("serial\t{}\t{}\n", port.path, port.description);
+    for (const std::string& name : midiPorts()) fmt::print("midi\t{}\n", name);
+    return 0;
+}
+
+/// Flips that are asked for by flag win over a calibration that was made earlier.
+std::optional<TrackerCalibration> calibrationFor(const Arguments& arguments, const TrackerOptions& tracker) {
+    const bool flipped = arguments.has("flip-yaw") || arguments.has("flip-pitch") || arguments.has("flip-roll");
+    if (flipped || arguments.isOn("uncalibrated")) return std::nullopt;
+    const std::optional<TrackerCalibration> calibration = rememberedCalibration(tracker);
+    if (calibration) warn("The tracker's calibration is used; --uncalibrated leaves it out.");
+    return calibration;
 }
 
 int play(const Arguments& arguments) {
     if (arguments.isOn("list-devices")) return listDevices();
+    if (arguments.isOn("list-ports")) return listPorts();
     Project project = projectFrom(arguments);
     applySceneFlags(arguments, project.scene, Source().signal);
     applyFlags(playbackParameters(), arguments, project.playback);
@@ -39,20 +70,23 @@ int play(const Arguments& arguments) {
     if (output.rateHz() != cast->rateHz)
         *cast = audition.cast(project.scene, project.playback, {made}, output.rateHz());
     std::optional<Tracker> tracker;
-    if (arguments.has("osc") || arguments.has("tracker"))
-        tracker.emplace(project.tracker, [&](const Pose& head) { output.conductor().setHead(head); });
+    if (arguments.has("osc") || arguments.has("tracker")) {
+        const auto onPose = [&](const Pose& head) { output.conductor().setHead(head); };
+        tracker.emplace(project.tracker, onPose, calibrationFor(arguments, project.tracker));
+    }
     output.conductor().renderer().setGain(narrow(amplitudeFromDb(project.playback.volumeDb)));
     output.conductor().setCast(cast, part);
     fmt::print(stderr, "Playing on {} at {} Hz, {} frames a buffer.\n", output.deviceName(), output.rateHz(),
                output.bufferFrames());
+    if (output.liveInputs() > 0)
+        fmt::print(stderr, "Taking the first {} channels of {}.\n", output.liveInputs(), output.inputName());
+    if (!output.caution().empty()) warn(output.caution());
 
     const std::stop_token stop = interruption();
     while (!stop.stop_requested() &&
            static_cast<double>(output.conductor().renderer().position()) < seconds * output.rateHz()) {
         std::this_thread::sleep_for(std::chrono::milliseconds(10));
-        if (output.lost())
-            fail("The audio device {} has gone away. Connect it again, or choose another with --device.",
-                 output.deviceName());
+        if (const std::string failure = output.failure(); !failure.empty()) throw InputError(failure);
         if (const std::string problem = output.conductor().takeProblem(); !problem.empty()) throw InputError(problem);
     }
     fmt::print("Underruns: {}\n", output.underruns());
@@ -67,7 +101,9 @@ Command playCommand() {
     const Flags flags = {{"osc", "PORT", "Follows a head tracker's OSC on this UDP port."},
                          {"seconds", "S", "Stops after this long. [at Ctrl+C]"},
                          {"reference", "", "Plays the true HRTF in place of the design.", Flag::kSwitch},
-                         {"list-devices", "", "Lists the audio devices, and plays nothing.", Flag::kSwitch}};
+                         {"list-devices", "", "Lists the audio devices, and plays nothing.", Flag::kSwitch},
+                         {"list-ports", "", "Lists the serial and MIDI ports, and plays nothing.", Flag::kSwitch},
+                         {"uncalibrated", "", "Leaves out the tracker's calibration from the window.", Flag::kSwitch}};
     return {"play", "Loop a scene on the audio output.",
             flags + sceneFlags() + flagsFor(playbackParameters(), "Playback") +
                 flagsFor(trackerParameters(), "Tracker") + setupFlags(),

@@ -6,8 +6,9 @@ namespace earmatch {
 
 struct TrackerOptions {
     enum class Kind { Osc, Opentrack, Serial, Midi, Sweep };
-    /// The two families that share the addresses /ypr, /yaw, /pitch and /roll but not the sign of pitch.
-    enum class Dialect { Sparta, Supperware };
+    /// Senders that share OSC addresses but not their meaning. Supperware counts pitch upwards, nvsonic's bridge sends
+    /// the inverse of the head's quaternion, and opentrack has an address and a port of its own.
+    enum class Dialect { Sparta, Supperware, Nvsonic, Opentrack };
 
     Kind kind = Kind::Osc;
     Dialect dialect = Dialect::Sparta;
@@ -18,7 +19,10 @@ struct TrackerOptions {
     double sweepPeriodS = 8, sweepDeg = 90;  // to either side; 180 goes round and round
 
     int udpPort() const {
-        return port != 0 ? port : kind == Kind::Opentrack ? 4242 : dialect == Dialect::Supperware ? 8000 : 9000;
+        if (port != 0) return port;
+        if (kind == Kind::Opentrack) return 4242;
+        if (dialect == Dialect::Opentrack) return 53'101;
+        return dialect == Dialect::Supperware ? 8000 : 9000;
     }
     bool operator==(const TrackerOptions&) const = default;
 };

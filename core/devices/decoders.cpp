@@ -3,6 +3,8 @@
 #include <lo/lo_lowlevel.h>
 
 #include <bit>
+#include <cstdint>
+#include <type_traits>
 #include <utility>
 
 #include "core/base/text.h"
@@ -10,7 +12,19 @@
 namespace earmatch {
 namespace {
 
+using Dialect = TrackerOptions::Dialect;
+
 constexpr PoseDecoder::Result kMalformed{0, 1};
+
+/// Some senders count on past a whole turn, but none this far. Not a number fails too.
+bool areUsableAngles(const Pose& pose) {
+    return std::abs(pose.yawDeg) + std::abs(pose.pitchDeg) + std::abs(pose.rollDeg) < 1e6;
+}
+
+bool isNearUnitQuaternion(double w, double x, double y, double z) {
+    const double squaredLength = w * w + x * x + y * y + z * z;
+    return squaredLength > 0.25 && squaredLength < 4;
+}
 
 void add(PoseDecoder::Result& total, const PoseDecoder::Result& part) {
     total.poses += part.poses;
@@ -19,8 +33,7 @@ void add(PoseDecoder::Result& total, const PoseDecoder::Result& part) {
 
 class OscDecoder final : public PoseDecoder {
 public:
-    explicit OscDecoder(TrackerOptions::Dialect dialect)
-        : pitchSign_(dialect == TrackerOptions::Dialect::Supperware ? -1 : 1) {}
+    explicit OscDecoder(Dialect dialect) : dialect_(dialect) {}
 
     Result take(std::string_view bytes) override { return takeElement(bytes, 0); }
 
@@ -48,7 +61,7 @@ private:
         if (types.find_first_not_of("ifdh") != std::string_view::npos) return dispatch(address, {});
 
         std::string copy(bytes);
-        const std::unique_ptr<void, void (*)(lo_message)> message(
+        const std::unique_ptr<std::remove_pointer_t<lo_message>, void (*)(lo_message)> message(
             lo_message_deserialise(copy.data(), copy.size(), nullptr), lo_message_free);
         if (!message) return kMalformed;
         std::vector<double> numbers;
@@ -60,13 +73,34 @@ private:
     }
 
     /// An address that is not known is no fault: trackers send other things too.
-    Result dispatch(std::string_view address, const std::vector<double>& v) {
+    Result dispatch(std::string_view address, const std::vector<double>& values) {
+        if (address == "/bridge/quat") {
+            // A bridge may send this beside its own dialect's addresses, and those then count.
+            return dialect_ == Dialect::Opentrack || !heardOtherAddress_ ? takeOpentrack(values) : Result();
+        }
+        const Result result = takeSharedAddress(address, values);
+        heardOtherAddress_ = heardOtherAddress_ || result.poses > 0;
+        return result;
+    }
+
+    /// opentrack makes its quaternion as Ry(yaw) Rx(pitch) Rz(-roll). Those angles get the signs that its plain UDP
+    /// output gets, so that both outputs turn the head alike.
+    Result takeOpentrack(const std::vector<double>& q) {
+        if (count(q) != 4 || !isNearUnitQuaternion(q[0], q[1], q[2], q[3])) return kMalformed;
+        // With its z, -x and -y as our x, y and z, that is Rz(-yaw) Ry(-pitch) Rx(-roll).
+        Pose pose = Rotation::fromQuaternion(q[0], q[3], -q[1], -q[2]).pose();
+        pose.rollDeg = -pose.rollDeg;
+        return acceptAngles(pose);
+    }
+
+    Result takeSharedAddress(std::string_view address, const std::vector<double>& v) {
         // IEM's SceneRotator turns the scene, which is the inverse of turning the head.
         constexpr std::string_view kSceneRotator = "/SceneRotator";
         const bool scene = address.starts_with(kSceneRotator);
         if (scene) address.remove_prefix(kSceneRotator.size());
         if (address == "/quaternion" || address == "/quaternions") {
-            return count(v) == 4 ? acceptQuaternion(v[0], v[1], v[2], v[3], scene) : kMalformed;
+            const bool inverse = scene || dialect_ == Dialect::Nvsonic;
+            return count(v) == 4 ? acceptQuaternion(v[0], v[1], v[2], v[3], inverse) : kMalformed;
         }
         Pose sent = sent_;
         const bool adm = address == "/adm/lis/ypr";
@@ -79,13 +113,15 @@ private:
         } else {
             return {};
         }
-        const Result result = accept(scene ? Rotation(sent).inverse().pose()
-                                           : Pose{sent.yawDeg, (adm ? -1 : pitchSign_) * sent.pitchDeg, sent.rollDeg});
-        if (result.poses > 0) sent_ = sent;
-        return result;
+        if (!areUsableAngles(sent)) return kMalformed;
+        const double pitchSign = adm || dialect_ == Dialect::Supperware ? -1 : 1;
+        sent_ = sent;
+        return scene ? acceptRotation(Rotation(sent).inverse())
+                     : acceptAngles({sent.yawDeg, pitchSign * sent.pitchDeg, sent.rollDeg});
     }
 
-    double pitchSign_;
+    Dialect dialect_;
+    bool heardOtherAddress_ = false;
     Pose sent_;
 };
 
@@ -99,7 +135,7 @@ public:
             for (int i = 7; i >= 0; --i) bits = bits << 8 | static_cast<unsigned char>(bytes[8 * index + i]);
             return std::bit_cast<double>(bits);
         };
-        return accept({-number(3), -number(4), number(5)});
+        return acceptAngles({-number(3), -number(4), number(5)});
     }
 };
 
@@ -140,7 +176,7 @@ public:
         if (controller != (quaternion_ ? 19 : 18)) return {};
         const auto& v = values_;
         return quaternion_ ? acceptQuaternion(2 * v[0] - 1, 2 * v[1] - 1, 2 * v[2] - 1, 2 * v[3] - 1)
-                           : accept({360 * v[0] - 180, 360 * v[1] - 180, 360 * v[2] - 180});
+                           : acceptAngles({360 * v[0] - 180, 360 * v[1] - 180, 360 * v[2] - 180});
     }
 
 private:
@@ -151,16 +187,22 @@ private:
 
 }  // namespace
 
-PoseDecoder::Result PoseDecoder::accept(const Pose& pose) {
-    if (!(std::abs(pose.yawDeg) + std::abs(pose.pitchDeg) + std::abs(pose.rollDeg) < 1e6)) return kMalformed;
+PoseDecoder::Result PoseDecoder::acceptAngles(const Pose& pose) {
+    if (!areUsableAngles(pose)) return kMalformed;
     pose_ = pose;
+    sentAsAngles_ = true;
+    return {1, 0};
+}
+
+PoseDecoder::Result PoseDecoder::acceptRotation(const Rotation& rotation) {
+    pose_ = rotation.pose();
+    sentAsAngles_ = false;
     return {1, 0};
 }
 
 PoseDecoder::Result PoseDecoder::acceptQuaternion(double w, double x, double y, double z, bool inverse) {
-    const double size = w * w + x * x + y * y + z * z;
-    if (!(size > 0.25 && size < 4)) return kMalformed;
-    return accept(Rotation::fromQuaternion(inverse ? -w : w, x, y, z).pose());
+    if (!isNearUnitQuaternion(w, x, y, z)) return kMalformed;
+    return acceptRotation(Rotation::fromQuaternion(inverse ? -w : w, x, y, z));
 }
 
 std::unique_ptr<PoseDecoder> makeDecoder(const TrackerOptions& options) {

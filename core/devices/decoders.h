@@ -22,14 +22,19 @@ public:
     virtual Result take(std::string_view bytes) = 0;
     /// Always finite.
     const Pose& pose() const { return pose_; }
+    /// Whether pose() holds the sender's three angles, which may be in another order or sense than Earmatch's. If not,
+    /// it describes a rotation that was sent whole.
+    bool sentAsAngles() const { return sentAsAngles_; }
 
 protected:
     /// Take the pose if it is sound, and say what came of it.
-    Result accept(const Pose& pose);
+    Result acceptAngles(const Pose& pose);
+    Result acceptRotation(const Rotation& rotation);
     Result acceptQuaternion(double w, double x, double y, double z, bool inverse = false);
 
 private:
     Pose pose_;
+    bool sentAsAngles_ = false;
 };
 
 std::unique_ptr<PoseDecoder> makeDecoder(const TrackerOptions& options);

@@ -10,10 +10,12 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <cstdint>
 #include <cstring>
 #include <thread>
 
-// liblo's own server listens on every interface, and libserialport refuses pseudo-terminals, so both are opened here.
+// liblo's own server listens on every interface, and libserialport refuses pseudo-terminals, so these two are opened
+// here.
 namespace earmatch {
 namespace {
 
@@ -74,31 +76,17 @@ std::unique_ptr<Port> openUdp(int port, bool allowNetwork, Port::OnBytes onBytes
     return std::make_unique<DescriptorPort>(descriptor, true, std::move(onBytes));
 }
 
-std::unique_ptr<Port> openSerial(const std::string& device, Port::OnBytes onBytes) {
-    if (device.empty()) fail("No serial port is chosen. Name the tracker's port, such as /dev/ttyACM0.");
-    const int descriptor = open(device.c_str(), O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+std::unique_ptr<Port> openTerminal(const std::string& path, Port::OnBytes onBytes) {
+    const int descriptor = open(path.c_str(), O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
     termios settings{};
     const bool isTerminal = descriptor >= 0 && tcgetattr(descriptor, &settings) == 0;
     cfmakeraw(&settings);
     settings.c_cflag |= CLOCAL | CREAD;
     if (!isTerminal || cfsetspeed(&settings, B115200) != 0 || tcsetattr(descriptor, TCSANOW, &settings) != 0) {
-        failIn(
-            device,
-            "This serial port cannot be opened ({}). Plug the tracker in, and check that you are in the group dialout.",
-            abandon(descriptor));
+        abandon(descriptor);
+        return nullptr;
     }
     return std::make_unique<DescriptorPort>(descriptor, false, std::move(onBytes));
-}
-
-std::vector<std::string> serialPorts() {
-    std::vector<std::string> ports;
-    std::error_code missing;
-    for (const auto& entry : std::filesystem::directory_iterator("/dev", missing)) {
-        const std::string name = entry.path().filename().string();
-        if (name.starts_with("ttyACM") || name.starts_with("ttyUSB") || name.starts_with("cu."))
-            ports.push_back(entry.path().string());
-    }
-    return ports;
 }
 
 }  // namespace earmatch
@@ -107,15 +95,11 @@ std::vector<std::string> serialPorts() {
 namespace earmatch {
 
 std::unique_ptr<Port> openUdp(int, bool, Port::OnBytes) {
-    fail("This build has no UDP trackers. Use a MIDI tracker or the mouse.");
+    fail("This build has no UDP trackers. Use a serial or MIDI tracker, or the mouse.");
 }
 
-std::unique_ptr<Port> openSerial(const std::string&, Port::OnBytes) {
-    fail("This build has no serial trackers. Use a MIDI tracker or the mouse.");
-}
-
-std::vector<std::string> serialPorts() {
-    return {};
+std::unique_ptr<Port> openTerminal(const std::string&, Port::OnBytes) {
+    return nullptr;
 }
 
 }  // namespace earmatch

@@ -28,8 +28,9 @@ private:
 
 }  // namespace
 
-Tracker::Tracker(const TrackerOptions& options, std::function<void(const Pose&)> onPose)
-    : options_(options), onPose_(std::move(onPose)), decoder_(makeDecoder(options)) {
+Tracker::Tracker(const TrackerOptions& options, std::function<void(const Pose&)> onPose,
+                 const std::optional<TrackerCalibration>& calibration)
+    : options_(options), onPose_(std::move(onPose)), decoder_(makeDecoder(options)), calibration_(calibration) {
     const auto onBytes = [this](std::string_view bytes) {
         const PoseDecoder::Result result = decoder_->take(bytes);
         take(decoder_->pose(), result);
@@ -58,14 +59,18 @@ Tracker::~Tracker() {
     port_.reset();
 }
 
+Rotation Tracker::corrected(const Pose& sent) const {
+    if (calibration_) return Rotation(calibration_->headOf(sent));
+    return Rotation({options_.flipYaw ? -sent.yawDeg : sent.yawDeg, options_.flipPitch ? -sent.pitchDeg : sent.pitchDeg,
+                     options_.flipRoll ? -sent.rollDeg : sent.rollDeg});
+}
+
 Pose Tracker::head() const {
-    const auto flipped = [&](const Pose& p) {
-        return Rotation({options_.flipYaw ? -p.yawDeg : p.yawDeg, options_.flipPitch ? -p.pitchDeg : p.pitchDeg,
-                         options_.flipRoll ? -p.rollDeg : p.rollDeg});
-    };
+    if (arrivals_.empty()) return {};
+    const Rotation centre = centre_ ? corrected(*centre_) : Rotation();
     // The centre is undone in the head's own frame first, so that a sensor worn askew still turns about the vertical.
-    const Rotation heading({flipped(centre_).pose().yawDeg, 0, 0});
-    return (heading.inverse() * flipped(sent_) * flipped(centre_).inverse() * heading).pose();
+    const Rotation heading({centre.pose().yawDeg, 0, 0});
+    return (heading.inverse() * corrected(sent_) * centre.inverse() * heading).pose();
 }
 
 void Tracker::take(const Pose& pose, const PoseDecoder::Result& result) {
@@ -73,6 +78,7 @@ void Tracker::take(const Pose& pose, const PoseDecoder::Result& result) {
     malformed_ = std::min(malformed_ + result.malformed, 1'000'000'000);
     if (result.poses == 0) return;
     sent_ = pose;
+    sentAsAngles_ = decoder_->sentAsAngles();
     arrivals_.push_back(Clock::now());
     while (arrivals_.back() - arrivals_.front() > std::chrono::seconds(1)) arrivals_.pop_front();
     onPose_(head());
@@ -80,7 +86,7 @@ void Tracker::take(const Pose& pose, const PoseDecoder::Result& result) {
 
 void Tracker::recentre() {
     const std::scoped_lock lock(mutex_);
-    centre_ = sent_;
+    if (!arrivals_.empty()) centre_ = sent_;
     onPose_(head());
 }
 
@@ -89,13 +95,25 @@ void Tracker::setFlips(const TrackerOptions& options) {
     options_ = options;
 }
 
+void Tracker::setCalibration(const std::optional<TrackerCalibration>& calibration) {
+    const std::scoped_lock lock(mutex_);
+    calibration_ = calibration;
+    centre_.reset();
+    onPose_(head());
+}
+
 Tracker::Status Tracker::status() const {
     const std::scoped_lock lock(mutex_);
     const auto within = [now = Clock::now()](int ms) {
         return [=](Clock::time_point t) { return now - t < std::chrono::milliseconds(ms); };
     };
-    return {head(), static_cast<double>(std::ranges::count_if(arrivals_, within(1000))), !arrivals_.empty(),
-            std::ranges::none_of(arrivals_, within(500)), malformed_};
+    return {.head = head(),
+            .rateHz = static_cast<double>(std::ranges::count_if(arrivals_, within(1000))),
+            .everHeard = !arrivals_.empty(),
+            .stalled = std::ranges::none_of(arrivals_, within(500)),
+            .malformed = malformed_,
+            .sent = sent_,
+            .sentAsAngles = sentAsAngles_};
 }
 
 }  // namespace earmatch

@@ -2,6 +2,7 @@
 
 #include <matio.h>
 
+#include <cstdint>
 #include <cstring>
 #include <fstream>
 
@@ -15,7 +16,9 @@ using MatVariable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 /// matio reports some failures only in its log, and goes on with whatever was in memory.
 bool matioComplained = false;
 
-void noteComplaint(int level, char* /*message*/) {
+/// The message is a char* up to matio 1.5.23, and a const char* in later versions.
+template <class Message>
+void noteComplaint(int level, Message /*message*/) {
     matioComplained = matioComplained || (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL)) != 0;
 }
 

@@ -1,6 +1,8 @@
 #include "core/listening/quick_test.h"
 
-#include <fmt/core.h>
+#include <cstdint>
+
+#include <fmt/format.h>
 
 #include "core/base/random.h"
 #include "core/listening/distributions.h"

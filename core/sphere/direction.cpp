@@ -49,6 +49,18 @@ Rotation Rotation::fromQuaternion(double w, double x, double y, double z) {
     return rotation;
 }
 
+Rotation Rotation::fromAxes(const Vec3& x, const Vec3& y, const Vec3& z) {
+    Rotation transposed;
+    transposed.rows_ = {x, y, z};
+    return transposed.inverse();
+}
+
+Vec3 Rotation::axisTimesAngleDeg() const {
+    const Vec3 twiceSine{rows_[2].y - rows_[1].z, rows_[0].z - rows_[2].x, rows_[1].x - rows_[0].y};
+    const double twiceCosine = rows_[0].x + rows_[1].y + rows_[2].z - 1;
+    return normalised(twiceSine) * degrees(std::atan2(length(twiceSine), twiceCosine));
+}
+
 Pose Rotation::pose() const {
     const double pitchDeg = degrees(std::asin(std::clamp(-rows_[2].x, -1.0, 1.0)));
     // Looking straight up or down, yaw and roll turn about the same axis.

@@ -55,8 +55,12 @@ public:
     explicit Rotation(const Pose& pose);
     /// The quaternion need not have length 1, but must not be zero.
     static Rotation fromQuaternion(double w, double x, double y, double z);
+    /// The rotation that takes x, y and z to these, which must be orthonormal and right-handed.
+    static Rotation fromAxes(const Vec3& x, const Vec3& y, const Vec3& z);
 
     Pose pose() const;
+    /// Along its axis, by the right-hand rule, and as long as its angle in degrees. Half a turn has no such sense.
+    Vec3 axisTimesAngleDeg() const;
     Rotation inverse() const;
     Rotation operator*(const Rotation& first) const;
     Vec3 operator*(const Vec3& v) const { return {dot(rows_[0], v), dot(rows_[1], v), dot(rows_[2], v)}; }

@@ -1,6 +1,9 @@
+#include <fcntl.h>
+#include <unistd.h>
 #include <QProcess>
 
 #include "core/devices/audio_output.h"
+#include "core/devices/calibration_file.h"
 #include "core/io/filter_file.h"
 #include "tests/support/null_sink.h"
 #include "tests/support/packets.h"
@@ -16,6 +19,14 @@ class PlaybackTest : public QObject {
         QStringList words = {"play", "--buffer", "1024"};
         for (const std::string& flag : flags) words << QString::fromStdString(flag);
         process.start(EARMATCH_CLI, words);
+    }
+
+    static bool soonLouderOnTheLeft(NullSink& sink) {
+        for (int tries = 0; tries < 40; ++tries) {
+            sink.startRecording();
+            if (plain::balanceDb(sink.record(0.3)) > 4) return true;
+        }
+        return false;
     }
 
 private slots:
@@ -67,6 +78,61 @@ private slots:
         QVERIFY(play.waitForFinished(60'000) && play.exitCode() == 0);
     }
 
+    void aRememberedCalibrationIsUsed() {
+        const int port = freeUdpPort();
+        rememberCalibration({.port = port}, TrackerCalibration{.invert = true});
+        NullSink sink;
+        sink.startRecording();
+        QProcess play;
+        startPlaying(play, {"--signal", "noise", "--reference", "--source", "2,0,0", "--osc", std::to_string(port)});
+        QVERIFY(sink.waitForSound());
+        sendToLoopback(port, oscMessage("/ypr", {60, 0, 0}));
+        // The head is then turned to the right, so a source in front is on its left.
+        QVERIFY(soonLouderOnTheLeft(sink));
+        play.terminate();
+        QVERIFY(play.waitForFinished(60'000));
+        EXPECT_SAYS(play.readAllStandardError(), "calibration is used");
+    }
+
+    void aUsbTrackerIsFoundByItsName() {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+        QSKIP("No library can be loaded ahead of a sanitiser's.");
+#endif
+        namespace fs = std::filesystem;
+        const int terminal = posix_openpt(O_RDWR | O_NOCTTY);
+        QVERIFY(terminal >= 0 && grantpt(terminal) == 0 && unlockpt(terminal) == 0);
+        const Scratch root;
+        for (const char* number : {"busnum", "devnum", "idVendor", "idProduct"})
+            root.write(std::string("sys/usb1/") + number, "1\n");
+        root.write("sys/usb1/product", "SparkFun Pro Micro\n");
+        for (const char* folder : {"sys/usb1/port/tty", "sys/class/tty", "dev"}) fs::create_directories(root / folder);
+        fs::create_symlink("..", root / "sys/usb1/port/tty/device");
+        fs::create_symlink("../../usb1/port/tty", root / "sys/class/tty/ttyACM7");
+        fs::create_symlink(ptsname(terminal), root / "dev/ttyACM7");
+
+        NullSink sink;
+        sink.startRecording();
+        QProcessEnvironment environment = QProcessEnvironment::systemEnvironment();
+        environment.insert("LD_PRELOAD", EARMATCH_USB_SERIAL);
+        environment.insert("EARMATCH_FAKE_SERIAL", (root / "").c_str());
+        QProcess play;
+        play.setProcessEnvironment(environment);
+        startPlaying(play, {"--list-ports"});
+        QVERIFY(play.waitForFinished());
+        EXPECT_SAYS(play.readAllStandardOutput(), "serial\t/dev/ttyACM7\tSparkFun Pro Micro");
+
+        startPlaying(play, {"--signal", "noise", "--reference", "--source", "2,0,0", "--tracker", "serial",
+                            "--tracker-device", "pro micro"});
+        QVERIFY(sink.waitForSound());
+        QVERIFY(exists(root / "dtr"));  // which only libserialport raises
+        const std::string_view turnedRight = "0.866,0,0,-0.5;";
+        QCOMPARE(write(terminal, turnedRight.data(), turnedRight.size()), count(turnedRight));
+        QVERIFY(soonLouderOnTheLeft(sink));
+        close(terminal);  // unplugged
+        play.terminate();
+        QVERIFY(play.waitForFinished(60'000) && play.exitCode() == 0);
+    }
+
     void aLiveInputIsHeard() {
         // The sink's own monitor is the input, so a second program's tone comes back through the filters of two
         // microphones.
@@ -87,7 +153,7 @@ private slots:
     void aDeviceThatGoesAwayEndsPlayback() {
         NullSink sink;
         sink.startRecording();
-        EXPECT_SAYS(cli({"play", "--list-devices"}).out, "Null Output");
+        EXPECT_SAYS(cli({"play", "--list-devices"}).out, "Phones (Pulse)\t2 out");
         EXPECT_SAYS(cli({"play", "--device", "Elsewhere"}).err, "Elsewhere is not there");
         QProcess play;
         startPlaying(play, {"--signal", "noise"});

@@ -5,6 +5,8 @@
 
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
     const QCoreApplication application(argc, argv);
+    const QTemporaryDir settings;
+    qputenv("XDG_CONFIG_HOME", settings.path().toUtf8());
     earmatch::testing::hideAudioDevices();
     return earmatch::testing::runNamedTest(argc, argv);
 }

@@ -1,5 +1,6 @@
 #include <fcntl.h>
 #include <unistd.h>
+#include <Eigen/Geometry>
 #include <QFile>
 
 #include "core/devices/tracker.h"
@@ -42,6 +43,28 @@ private slots:
             (Rotation(decoded({}, {oscMessage("/SceneRotator/ypr", {70, 30, 20}, "iii")})) * Rotation({70, 30, 20}))
                 .pose();
         EXPECT_BELOW(missDeg(undone, {}), 1e-3);
+    }
+
+    void nvsonicsBridgeAgreesWithItsSerialPort() {
+        // For the sensor's (w, x, y, z), its presets for SPARTA and for IEM both send (w, -y, x, -z).
+        const TrackerOptions nvsonic{.dialect = TrackerOptions::Dialect::Nvsonic};
+        const Pose direct = decoded({.kind = Kind::Serial}, {"0.8,0.1,-0.3,0.5;"});
+        for (const char* address : {"/quaternion", "/SceneRotator/quaternions"})
+            EXPECT_BELOW(missDeg(decoded(nvsonic, {oscMessage(address, {0.8, 0.3, 0.1, -0.5})}), direct), 1e-3);
+        EXPECT_BELOW(missDeg(decoded(nvsonic, {oscMessage("/ypr", {30, 10, -5})}), {30, 10, -5}), 1e-3);
+    }
+
+    void opentracksOscAgreesWithItsUdp() {
+        // Yaw 70, pitch 25 and roll -15, as Ry(yaw) Rx(pitch) Rz(-roll).
+        const Eigen::Quaterniond q = Eigen::AngleAxisd(radians(70), Eigen::Vector3d::UnitY()) *
+                                     Eigen::AngleAxisd(radians(25), Eigen::Vector3d::UnitX()) *
+                                     Eigen::AngleAxisd(radians(15), Eigen::Vector3d::UnitZ());
+        const std::string packet = oscMessage("/bridge/quat", {q.w(), q.x(), q.y(), q.z()});
+        const TrackerOptions opentrack{.dialect = TrackerOptions::Dialect::Opentrack};
+        QCOMPARE(opentrack.udpPort(), 53'101);
+        EXPECT_BELOW(missDeg(decoded(opentrack, {packet}), {-70, -25, -15}), 1e-3);
+        EXPECT_BELOW(missDeg(decoded({}, {packet}), {-70, -25, -15}), 1e-3);
+        EXPECT_BELOW(missDeg(decoded({}, {oscMessage("/ypr", {30, 0, 0}), packet}), {30, 0, 0}), 1e-3);
     }
 
     void opentrackAndMidiGiveOurPose() {

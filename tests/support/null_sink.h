@@ -1,37 +1,31 @@
 #pragma once
 
-#include <QProcess>
-#include <QTemporaryDir>
+#include <memory>
 
-#include "core/dsp/signal.h"
+#include "tests/support/sound_server.h"
 
 namespace earmatch::testing {
 
-/// A PulseAudio server of the test's own, with one sink that can be recorded. This process and its children use it
-/// for as long as it lives. Throws if it cannot be started.
+/// A PulseAudio server with one sink, "Phones", that can be recorded. See SoundServer for its methods.
 class NullSink {
 public:
-    NullSink();
-    ~NullSink();
+    NullSink() { start(); }
 
-    void startRecording();
-    /// Runs the event loop until `seconds` more have been recorded, and returns all so far.
-    Signal record(double seconds);
-    /// The same, until sound begins; then forgets the silence before it.
-    bool waitForSound();
-    /// As when a device is unplugged, and plugged in again.
-    void kill();
-    void start();
+    void startRecording() { server_->startRecording("Phones"); }
+    Signal record(double seconds) { return server_->record(seconds); }
+    bool waitForSound() { return server_->waitForSound(); }
+    SoundServer& server() { return *server_; }
+
+    /// As when the server crashes, and is started again.
+    void kill() { server_->kill(); }
+    void start() {
+        server_.reset();
+        server_ = startPulseAudio();
+        server_->addOutput("Phones");
+    }
 
 private:
-    void pump();
-
-    QTemporaryDir folder_;
-    QProcess server_, recorder_;
-    QByteArray bytes_;
+    std::unique_ptr<SoundServer> server_;
 };
-
-/// Points this process and its children away from any sound system of the machine's.
-void hideAudioDevices();
 
 }  // namespace earmatch::testing

@@ -123,6 +123,78 @@ private slots:
         QVERIFY(!user.session().tracking.connected());
     }
 
+    void aCalibrationFindsTheAxesAndIsRemembered() {
+        // This sender counts yaw to the right, and its sensor is worn a quarter turn round, so a nod is its roll.
+        Project project = noiseOnListenPage();
+        project.tracker.port = freeUdpPort();
+        const auto send = [&](Driver& user, const Pose& sent) {
+            sendToLoopback(project.tracker.port, oscMessage("/ypr", {sent.yawDeg, sent.pitchDeg, sent.rollDeg}));
+            Driver::waitUntil([&] { return user.session().tracking.reading().sent == sent; }, "the pose");
+        };
+        {
+            Driver user(project);
+            user.tab("listenTools", "Head");
+            QVERIFY(!user.widget("calibrate")->isEnabled());
+            user.click("connect");
+            user.expectDialog([&](QWidget*) {
+                user.click("takePose");
+                EXPECT_SAYS(user.text("calibrationTrouble"), "No data");
+                for (const Pose& sent : {Pose{10, 0, 0}, {7, 0, 0}, {10, 0, 30}, {10, -20, 0}}) {
+                    send(user, sent);
+                    user.click("takePose");
+                }
+                EXPECT_SAYS(user.text("calibrationTrouble"), "The turn was only 3°");
+                user.inspect("calibration-refused");
+                for (const Pose& sent : {Pose{10, 0, 0}, {-30, 0, 0}, {10, 0, 30}, {10, -20, 0}}) {
+                    send(user, sent);
+                    QTest::keyClick(user.widget("takePose")->window()->focusWidget(), Qt::Key_Space);
+                }
+                QCOMPARE(user.text("calibrationStep"), "Calibrated");
+                user.inspect("calibration-done");
+                user.click("closeCalibration");
+            });
+            user.click("calibrate");
+            user.waitForDialogs();
+            QTRY_COMPARE(user.text("angles"), "Yaw 0°\nPitch 0°\nRoll 20°");
+            QVERIFY(!user.shows("flip-yaw"));
+            user.inspect("calibrated");
+        }
+        Driver user(project);
+        user.tab("listenTools", "Head");
+        user.click("connect");
+        send(user, {-50, 0, 15});
+        QTRY_COMPARE(user.text("angles"), "Yaw 60°\nPitch 15°\nRoll 0°");
+        user.click("forgetCalibration");
+        QTRY_COMPARE(user.text("angles"), "Yaw −50°\nPitch 0°\nRoll 15°");
+        QVERIFY(user.shows("flip-yaw"));
+    }
+
+    void unpluggedHeadphonesStopPlayback() {
+        NullSink sink;
+        sink.server().addOutput("Speakers");
+        Driver user(noiseOnListenPage());
+        user.click("play");
+        QVERIFY(soonBalanced(sink, 3, 30));
+        sink.server().startRecording("Speakers");
+        sink.server().remove("Phones");
+        QTRY_VERIFY_WITH_TIMEOUT(user.text("status").contains("Phones (Pulse) has gone away"), 60'000);
+        QVERIFY(!user.session().player.playing());
+        QCOMPARE(energy(sink.record(0.3).channels[0]), 0.0);
+    }
+
+    void aFrozenServerDoesNotKeepTheWindowOpen() {
+        NullSink sink;
+        auto user = std::make_unique<Driver>(noiseOnListenPage());
+        user->click("play");
+        QVERIFY(soonBalanced(sink, 3, 30));
+        sink.server().freeze();
+        QTRY_VERIFY_WITH_TIMEOUT(user->text("status").contains("takes no sound"), 60'000);
+        user->click("play");
+        QTRY_VERIFY_WITH_TIMEOUT(user->text("status").contains("Pulse does not answer"), 60'000);
+        user->click("play");
+        user.reset();
+    }
+
     void aLostDeviceStopsPlaybackAndCanBeChosenAgain() {
         NullSink sink;
         Driver user(noiseOnListenPage());
@@ -135,7 +207,7 @@ private slots:
         sink.start();
         user.click("findDevices");
         QTRY_VERIFY(user.find<QComboBox>("device")->count() > 1);
-        user.choose("device", "Null Output");
+        user.choose("device", "Phones");
         user.click("play");
         QVERIFY(soonBalanced(sink, 3, 30));
     }

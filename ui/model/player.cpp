@@ -158,11 +158,9 @@ void Player::setLent(bool lent) {
 
 void Player::tick() {
     if (!output_) return;
-    if (output_->lost()) {
-        const QString name = QString::fromStdString(output_->deviceName());
+    if (const std::string failure = output_->failure(); !failure.empty()) {
         stop();
-        lost_ = tr("%1 has gone away, so playback stopped. Connect it or choose another output, then play again.")
-                    .arg(name);
+        lost_ = QString::fromStdString(failure);
         findDevices();
         emit changed();
         return;
@@ -176,7 +174,7 @@ void Player::tick() {
 
 void Player::findDevices() {
     finding_.start([this](const std::stop_token&, const Progress&) {
-        return [this, found = audioDevices()] {
+        return [this, found = listAudioDevices()] {
             devices_ = found;
             devicesKnown_ = true;
             emit changed();
@@ -189,9 +187,11 @@ QString Player::trouble() const {
          {lost_, opening_.problem(), castProblem_, wanted_ && !lent_ ? problemOf(part_) : QString()}) {
         if (!text.isEmpty()) return text;
     }
-    const bool silent = devicesKnown_ && !output_ &&
-                        std::ranges::none_of(devices_, [](auto& device) { return device.outputs >= kEars; });
-    return silent ? tr("No audio output was found, so nothing can be played. All else works.") : QString();
+    const AudioDevices& devices = devices_.devices;
+    const bool anyOutput = std::ranges::count(devices, AudioDevice::Direction::Output, &AudioDevice::direction) > 0;
+    if (!devicesKnown_ || output_ || anyOutput) return {};
+    if (!devices_.problems.empty()) return QString::fromStdString(devices_.problems.front());
+    return tr("No audio output was found, so nothing can be played. All else works.");
 }
 
 QString Player::status() const {

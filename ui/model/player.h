@@ -2,6 +2,7 @@
 
 #include <QTimer>
 
+#include "core/devices/audio/routing.h"
 #include "core/devices/audio_output.h"
 #include "ui/model/designs.h"
 
@@ -40,7 +41,7 @@ public:
     /// How much of the playing design's circle of poses is made, from 0 to 1.
     double bankFilled() const;
 
-    const std::vector<AudioDevice>& devices() const { return devices_; }
+    const AudioDeviceList& devices() const { return devices_; }
     void findDevices();
 
     /// The designs of parts 1 and up. The live design stands in for any that is not made.
@@ -68,7 +69,7 @@ private:
     bool wanted_ = false, lent_ = false, devicesKnown_ = false, castStale_ = false;
     int part_ = 1, askedRateHz_ = 0;
     QString lost_, castProblem_;
-    std::vector<AudioDevice> devices_;
+    AudioDeviceList devices_;
     std::shared_ptr<const Cast> cast_;
     mutable std::mutex mutex_;  // guards head_, and output_ against the tracker's thread
     Pose head_;

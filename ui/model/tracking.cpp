@@ -1,5 +1,7 @@
 #include "ui/model/tracking.h"
 
+#include "core/devices/calibration_file.h"
+
 namespace earmatch {
 
 Tracking::Tracking(Document& document, Player& player) : document_(document), player_(player) {
@@ -22,14 +24,32 @@ void Tracking::setConnected(bool connected) {
     tracker_.reset();
     timer_.stop();
     problem_.clear();
+    calibrated_ = false;
     player_.setHead({});
     try {
-        if (connected)
-            tracker_ = std::make_unique<Tracker>(document_.project().tracker,
-                                                 [this](const Pose& head) { player_.setHead(head); });
-        if (connected) timer_.start();
+        if (connected) {
+            const TrackerOptions& options = document_.project().tracker;
+            const std::optional<TrackerCalibration> calibration = rememberedCalibration(options);
+            const auto onPose = [this](const Pose& head) { player_.setHead(head); };
+            tracker_ = std::make_unique<Tracker>(options, onPose, calibration);
+            calibrated_ = calibration.has_value();
+            timer_.start();
+        }
     } catch (const InputError& error) {
         problem_ = QString::fromStdString(error.what());
+    }
+    emit changed();
+}
+
+void Tracking::setCalibration(const std::optional<TrackerCalibration>& calibration) {
+    if (!tracker_) return;
+    tracker_->setCalibration(calibration);
+    calibrated_ = calibration.has_value();
+    problem_.clear();
+    try {
+        rememberCalibration(document_.project().tracker, calibration);
+    } catch (const InputError& error) {
+        problem_ = tr("This holds only until you disconnect. %1").arg(QString::fromStdString(error.what()));
     }
     emit changed();
 }
@@ -58,6 +78,8 @@ QString Tracking::status() const {
                    : now.stalled  ? tr("The tracker's data has stopped.")
                                   : tr("%1 poses a second.").arg(now.rateHz);
     if (now.malformed > 0) text += tr(" Malformed and dropped: %1.").arg(now.malformed);
+    if (calibrated_) text += tr(" Calibrated.");
+    if (!problem_.isEmpty()) text += " " + problem_;
     return text;
 }
 

@@ -18,6 +18,13 @@ public:
     void turnTo(const Pose& head);
     void recentre();
 
+    /// What the tracker last sent, for a calibration. Nothing has been heard while none is connected.
+    Tracker::Status reading() const { return tracker_ ? tracker_->status() : Tracker::Status(); }
+    /// Whether the connected tracker has a calibration, which takes the place of the flips.
+    bool calibrated() const { return calibrated_; }
+    /// Applies a calibration to the connected tracker, or none, and remembers that for every project.
+    void setCalibration(const std::optional<TrackerCalibration>& calibration);
+
     QString status() const;
     bool hasTrouble() const;
 
@@ -28,6 +35,7 @@ private:
     Document& document_;
     Player& player_;
     QString problem_;
+    bool calibrated_ = false;
     QTimer timer_;
     std::unique_ptr<Tracker> tracker_;
 };
