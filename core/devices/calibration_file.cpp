@@ -26,12 +26,17 @@ std::string keyOfTracker(const TrackerOptions& tracker) {
     return word("tracker") + " " + tracker.device;
 }
 
-Json readCalibrations(const Path& file) {
-    std::error_code unreadable;
-    if (!std::filesystem::exists(file, unreadable)) return newDocument(kCalibrationsFormat, kCalibrationsVersion);
-    Json document = parseJson(readText(file));
+Json checkedCalibrations(std::string_view text) {
+    Json document = parseJson(text);
     checkDocument(document, kCalibrationsFormat, kCalibrationsVersion);
     return document;
+}
+
+/// A file that is not there holds no calibrations.
+std::string textOfCalibrations(const Path& file) {
+    std::error_code unreadable;
+    if (std::filesystem::exists(file, unreadable)) return readText(file);
+    return formatJson(newDocument(kCalibrationsFormat, kCalibrationsVersion));
 }
 
 Json anglesOf(const Pose& pose) {
@@ -39,7 +44,10 @@ Json anglesOf(const Pose& pose) {
 }
 
 Pose poseFrom(const Json& angles) {
-    return {angles.at(0), angles.at(1), angles.at(2)};
+    const Pose pose{angles.at(0), angles.at(1), angles.at(2)};
+    if (std::max({std::abs(pose.yawDeg), std::abs(pose.pitchDeg), std::abs(pose.rollDeg)}) > 360)
+        fail("It has an angle past a whole turn. Calibrate the tracker again.");
+    return pose;
 }
 
 TrackerCalibration calibrationFrom(const Json& stored) {
@@ -66,19 +74,22 @@ Path calibrationsFile() {
     return settings / "Earmatch" / "trackers.json";
 }
 
-std::optional<TrackerCalibration> rememberedCalibration(const TrackerOptions& tracker, const Path& file) {
-    const auto read = [&]() -> std::optional<TrackerCalibration> {
-        const Json trackers = readCalibrations(file).value("trackers", Json::object());
+std::optional<TrackerCalibration> parseCalibration(std::string_view text, const TrackerOptions& tracker) {
+    return fromJson([&]() -> std::optional<TrackerCalibration> {
+        const Json trackers = checkedCalibrations(text).value("trackers", Json::object());
         if (!trackers.contains(keyOfTracker(tracker))) return std::nullopt;
         return calibrationFrom(trackers.at(keyOfTracker(tracker)));
-    };
-    return reading(file, [&] { return fromJson(read); });
+    });
+}
+
+std::optional<TrackerCalibration> rememberedCalibration(const TrackerOptions& tracker, const Path& file) {
+    return reading(file, [&] { return parseCalibration(textOfCalibrations(file), tracker); });
 }
 
 void rememberCalibration(const TrackerOptions& tracker, const std::optional<TrackerCalibration>& calibration,
                          const Path& file) {
     const auto changed = [&] {
-        Json document = readCalibrations(file);
+        Json document = checkedCalibrations(textOfCalibrations(file));
         Json trackers = document.value("trackers", Json::object());
         trackers.erase(keyOfTracker(tracker));
         if (calibration) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string_view>
 
 #include "core/audition/tracker_options.h"
 #include "core/base/error.h"
@@ -15,6 +16,8 @@ constexpr int kCalibrationsVersion = 1;
 /// In the user's folder of settings. It need not exist.
 Path calibrationsFile();
 
+/// From the text of such a file.
+std::optional<TrackerCalibration> parseCalibration(std::string_view text, const TrackerOptions& tracker);
 /// Refuses a damaged file.
 std::optional<TrackerCalibration> rememberedCalibration(const TrackerOptions& tracker,
                                                         const Path& file = calibrationsFile());

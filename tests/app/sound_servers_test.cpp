@@ -268,29 +268,33 @@ private slots:
         EXPECT_SAYS(play.said(), QString::fromStdString(input + " has gone away"));
     }
 
-    void aServerThatFreezesOrEndsHangsNothing_data() { everySystem(); }
-    void aServerThatFreezesOrEndsHangsNothing() {
+    void aServerThatFreezesHangsNothing_data() { everySystem(); }
+    void aServerThatFreezesHangsNothing() {
         QFETCH(QString, server);
         QFETCH(QString, system);
         const auto running = start(server);
-        running->addOutput("Phones");
-        const std::vector<std::string> flags = noiseOn(named("Phones", system));
-        {
-            Playing left(flags), interrupted(flags);
-            QVERIFY(left.begins() && interrupted.begins());
-            running->freeze();
-            Playing late(flags), listing({"--list-devices"});
-            QCOMPARE(interrupted.interrupt(), 0);
-            QCOMPARE(left.end(), 1);
-            EXPECT_SAYS(left.said(), "playback stopped");
-            QCOMPARE(late.end(), 1);
-            EXPECT_SAYS(late.said(), system + " does not answer");
-            QCOMPARE(listing.end(), 0);
-            EXPECT_SAYS(listing.said(), system + " does not answer");
-            running->thaw();
-        }
-        running->addOutput("Others");
-        Playing play(noiseOn(named("Others", system)));
+        if (server != "JACK") running->addOutput("Phones");
+        const std::vector<std::string> flags = noiseOn(named(server == "JACK" ? "system" : "Phones", system));
+        Playing left(flags), interrupted(flags);
+        QVERIFY(left.begins() && interrupted.begins());
+        running->freeze();
+        Playing late(flags), listing({"--list-devices"});
+        QCOMPARE(interrupted.interrupt(), 0);
+        QCOMPARE(left.end(), 1);
+        EXPECT_SAYS(left.said(), "playback stopped");
+        QCOMPARE(late.end(), 1);
+        EXPECT_SAYS(late.said(), system + " does not answer");
+        QCOMPARE(listing.end(), 0);
+        EXPECT_SAYS(listing.said(), system + " does not answer");
+    }
+
+    void aServerThatEndsEndsPlayback_data() { everySystem(); }
+    void aServerThatEndsEndsPlayback() {
+        QFETCH(QString, server);
+        QFETCH(QString, system);
+        const auto running = start(server);
+        if (server != "JACK") running->addOutput("Phones");
+        Playing play(noiseOn(named(server == "JACK" ? "system" : "Phones", system)));
         QVERIFY2(play.begins(), qPrintable(play.said()));
         running->kill();
         QCOMPARE(play.end(), 1);

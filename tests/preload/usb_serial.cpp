@@ -35,6 +35,7 @@ long fakeReadlink(const char* path, char* target, std::size_t size) __asm__("rea
 int fakeLstat(const char* path, void* status) __asm__("lstat");
 int fakeOldLstat(int version, const char* path, void* status) __asm__("__lxstat");
 char* fakeRealpath(const char* path, char* resolved) __asm__("realpath");
+char* fakeCheckedRealpath(const char* path, char* resolved, std::size_t size) __asm__("__realpath_chk");
 int fakeOpen(const char* path, int flags, int mode) __asm__("open");
 int fakeCheckedOpen(const char* path, int flags) __asm__("__open_2");
 int fakeIoctl(int descriptor, unsigned long request, void* argument) __asm__("ioctl");
@@ -64,6 +65,10 @@ char* fakeRealpath(const char* path, char* resolved) {
         return resolved != nullptr ? std::strcpy(resolved, path) : strdup(path);  // NOLINT: as realpath, it is no link
     }
     return redirected<char*>("realpath", path, resolved);
+}
+
+char* fakeCheckedRealpath(const char* path, char* resolved, std::size_t /*size*/) {
+    return fakeRealpath(path, resolved);
 }
 
 int fakeOpen(const char* path, int flags, int mode) {

@@ -1,5 +1,6 @@
 #include "tests/support/parsers.h"
 
+#include "core/devices/calibration_file.h"
 #include "core/devices/decoders.h"
 #include "core/io/geometry.h"
 #include "core/io/text_file.h"
@@ -40,6 +41,10 @@ int feedParsers(std::string_view bytes) {
     });
     feed([](const std::string& text) { parseTest(text, "/nowhere/a.earmatch-test"); });
     feed([](const std::string& text) { analyseRatings(ratingsOfSitting(text)); });
+    feed([](const std::string& text) {
+        const Pose head = parseCalibration(text, {}).value_or(TrackerCalibration()).headOf({10, 20, 30});
+        require(std::isfinite(head.yawDeg + head.pitchDeg + head.rollDeg), "a calibrated pose is not finite");
+    });
     using Kind = TrackerOptions::Kind;
     for (const Kind kind : {Kind::Osc, Kind::Opentrack, Kind::Serial, Kind::Midi}) {
         const auto decoder = makeDecoder({.kind = kind});
