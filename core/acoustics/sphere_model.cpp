@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "core/base/memo.h"
 #include "core/base/parallel.h"
 #include "core/dsp/kernels.h"
 #include "core/sphere/harmonics.h"
@@ -107,6 +108,24 @@ double distanceOf(const Layout& layout, const Microphone& microphone) {
     return layout.onSurface(microphone) ? layout.radiusM : length(microphone.positionM);
 }
 
+using ModesByBin = std::vector<std::vector<Complex>>;
+
+/// A turning head or a dragged microphone asks for the same modes at ever new directions.
+std::shared_ptr<const ModesByBin> modesAt(const Frequencies& frequencies, double radiusM, double distanceM) {
+    static Memo<std::tuple<Frequencies, double, double>, ModesByBin> known(20'000'000);
+    const auto make = [&] {
+        ModesByBin modes(frequencies.size);
+        parallelRuns(frequencies.size, 64, [&](int begin, int end) {
+            for (int k = begin; k < end; ++k) modes[k] = sphereModes(frequencies.hz(k), radiusM, distanceM);
+        });
+        return modes;
+    };
+    // The series ends some orders past ka.
+    const double orders = 2 * kPi * frequencies.hz(frequencies.size - 1) / kSpeedOfSound * radiusM + 20;
+    return known.get({frequencies, radiusM, distanceM}, make,
+                     static_cast<std::size_t>(sizeof(Complex) * orders * frequencies.size));
+}
+
 }  // namespace
 
 Responder::Extent SphereModel::extent() const {
@@ -120,21 +139,15 @@ Responder::Extent SphereModel::extent() const {
 Field SphereModel::sample(const Directions& directions, const Frequencies& frequencies) const {
     Field field(frequencies, channels(), count(directions));
     if (frequencies.size == 0) return field;
-    std::map<double, std::vector<std::vector<Complex>>> modesByDistance;
+    std::map<double, std::shared_ptr<const ModesByBin>> modesByDistance;
     for (const Microphone& microphone : layout_.microphones) {
-        if (!layout_.rigid) break;
         const double distanceM = distanceOf(layout_, microphone);
-        auto& modes = modesByDistance[distanceM];
-        if (!modes.empty()) continue;
-        modes.resize(frequencies.size);
-        parallelRuns(frequencies.size, 64, [&](int begin, int end) {
-            for (int k = begin; k < end; ++k) modes[k] = sphereModes(frequencies.hz(k), layout_.radiusM, distanceM);
-        });
+        if (layout_.rigid) modesByDistance[distanceM] = modesAt(frequencies, layout_.radiusM, distanceM);
     }
     parallelFor(channels(), [&](int channel) {
         const Microphone& microphone = layout_.microphones[channel];
         if (layout_.rigid && !microphone.muted) {
-            writeSeries(modesByDistance.at(distanceOf(layout_, microphone)), normalised(microphone.positionM),
+            writeSeries(*modesByDistance.at(distanceOf(layout_, microphone)), normalised(microphone.positionM),
                         directions, channel, field);
         } else {
             for (int k = 0; k < field.bins(); ++k) std::fill_n(field.row(k, channel), 2 * field.width(), 0.0F);

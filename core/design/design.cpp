@@ -10,7 +10,10 @@ namespace {
 Design finished(const Problem& problem, Mixing solved) {
     Design result{problem.array, problem.hrtf, problem.options};
     result.mixing = std::move(solved);
-    if ((findMethod(problem.options.method).reads & Method::kFieldOfView) != 0) emphasise(problem, result.mixing);
+    if ((findMethod(problem.options.method).reads & Method::kFieldOfView) != 0 && problem.options.fov.gamma != 0) {
+        result.unfavoured = result.mixing;
+        emphasise(problem, result.mixing);
+    }
     limitToBand(result.mixing, problem.bins, problem.array.band);
     result.filters = toFilters(result.mixing, problem.options.taps, problem.options.rateHz, 1 / problem.array.gain);
     if (!allFinite(result.filters.taps)) {
@@ -28,7 +31,9 @@ Design design(const Array& array, const Hrtf& hrtf, const DesignOptions& options
     constexpr auto kDraftInterval = std::chrono::milliseconds(40);
 
     const Method& method = findMethod(options.method);
-    const Problem problem(array, hrtf, options);
+    // A warm start takes so few steps that sampling the whole grid would be much of its time. A cone needs that grid.
+    const bool brief = control.warmStart != nullptr && options.fov.gamma == 0;
+    const Problem problem(array, hrtf, options, brief ? thinnedSources : designSources);
     std::vector<LossTerms> learning;
     Clock::time_point nextDraft;
     const auto onStep = [&](const LossTerms& terms, const std::function<Mixing()>& current) {
@@ -44,7 +49,7 @@ Design design(const Array& array, const Hrtf& hrtf, const DesignOptions& options
             Clock::now() + std::max<Clock::duration>(
                                kDraftInterval, learning.size() > 1 ? 4 * (Clock::now() - began) : Clock::duration());
     };
-    Design result = finished(problem, method.solve(problem, {control.stop, onStep}));
+    Design result = finished(problem, method.solve(problem, {control.stop, onStep, control.warmStart}));
     result.learning = std::move(learning);
     return result;
 }

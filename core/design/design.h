@@ -13,11 +13,15 @@ struct Design {
     EarFilters filters;
     /// What the filters were made from.
     Mixing mixing;
+    /// The same before the field of view was favoured; empty if it is not.
+    Mixing unfavoured;
     /// An iterative method's loss at the start and after each step.
     std::vector<LossTerms> learning;
     /// False for the drafts of an iterative method.
     bool settled = true;
 
+    /// What the method itself gave, from which another pose may start.
+    const Mixing& solution() const { return unfavoured.bins > 0 ? unfavoured : mixing; }
     int latency() const { return filters.length / 2; }
 };
 using DesignPtr = std::shared_ptr<const Design>;
@@ -27,6 +31,8 @@ struct DesignControl {
     std::stop_token stop;
     /// Gets an iterative method's start at once, then a better draft now and then. It never changes the result.
     std::function<void(DesignPtr)> onDraft;
+    /// For options that startsWarm(). The result then depends on it, and is about as good.
+    const WarmStart* warmStart = nullptr;
 };
 
 /// The same inputs always give the same filters, bit for bit on one kind of processor.

@@ -1,12 +1,49 @@
+#include <cassert>
+#include <numeric>
+
 #include "core/base/error.h"
 #include "core/base/limits.h"
 #include "core/base/parallel.h"
 #include "core/design/imagls_solvers.h"
 
 namespace earmatch {
+namespace {
+
+/// The start for a pose whose neighbours are solved. Bins that no solver may change are the pose's own.
+///
+/// A chain of such starts clings to its first pose's local minimum, and ends up to 1 dB worse in magnitude than MagLS
+/// leads to. A pull towards MagLS lets it go, and keeps the neighbour's phase.
+Mixing startFrom(const WarmStart& warm, const Problem& problem, const IMagLsLoss& loss, const Mixing& own) {
+    constexpr int kSmoothingBins = 5;  // to either side; keeps the turned filters short
+    assert(warm.guess.bins == own.bins && warm.guess.channels == own.channels);
+    Mixing start = own;
+    std::vector<ComplexD> crossPowers(own.bins);
+    for (int ear = 0; ear < kEars; ++ear) {
+        for (int k = 0; k < own.bins && warm.pullToOwnStart > 0; ++k)
+            crossPowers[k] =
+                problem.diffuse->crossPower(k, warm.guess.at(k, ear), own.at(k, ear)) / square(loss.rms(k));
+        for (int k = loss.firstFree(); k < loss.endFree(); ++k) {
+            const auto first = crossPowers.begin() + std::max(0, k - kSmoothingBins);
+            const auto end = crossPowers.begin() + std::min(own.bins, k + kSmoothingBins + 1);
+            const Complex pull(std::polar(warm.pullToOwnStart, std::arg(std::accumulate(first, end, ComplexD()))));
+            for (int m = 0; m < own.channels; ++m)
+                start.at(k, ear)[m] =
+                    narrow(1 - warm.pullToOwnStart) * warm.guess.at(k, ear)[m] + pull * own.at(k, ear)[m];
+        }
+    }
+    return start;
+}
+
+}  // namespace
+
+bool startsWarm(const DesignOptions& options) {
+    return options.method == "imagls" && options.solver == Solver::Direct && !options.firstEdition;
+}
 
 int solverSteps(const DesignOptions& options) {
-    return options.steps > 0 ? options.steps : options.solver == Solver::Network ? 200 : 130;
+    if (options.steps > 0) return options.steps;
+    if (options.solver == Solver::Network) return 200;
+    return options.firstEdition ? 130 : 100;
 }
 
 Mixing iMagLs(const Problem& problem, const Run& run) {
@@ -22,7 +59,11 @@ Mixing iMagLs(const Problem& problem, const Run& run) {
 
     IMagLsLoss loss(problem, start);
     if (loss.endFree() == loss.firstFree()) return start;
-    return (options.solver == Solver::Network ? solveByNetwork : solveDirect)(problem, loss, start, run);
+    if (options.solver == Solver::Network) return solveByNetwork(problem, loss, start, run);
+    if (options.firstEdition) return solveAsFirstEdition(problem, loss, start, run);
+    if (run.warmStart == nullptr) return solveDirect(problem, loss, start, solverSteps(options), run);
+    const int steps = std::max(1, nearestInt(run.warmStart->shareOfSteps * solverSteps(options)));
+    return solveDirect(problem, loss, startFrom(*run.warmStart, problem, loss, start), steps, run);
 }
 
 }  // namespace earmatch

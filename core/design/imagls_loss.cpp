@@ -19,6 +19,7 @@ constexpr float kSilence = 1e-30F;
 
 IMagLsLoss::IMagLsLoss(const Problem& problem, const Mixing& start)
     : problem_(problem),
+      sphere_(problem.array, problem.hrtf, thinnedSources(problem.array, problem.hrtf, problem.options), problem.bins),
       ring_(problem.array, problem.hrtf, horizonSources(problem.array, problem.options.pose, horizonGrid(180, 1)),
             problem.bins),
       bands_(problem.bins, topHz(problem.array, problem.hrtf, problem.options.rateHz) * (1 - 1e-6)),
@@ -45,7 +46,7 @@ IMagLsLoss::IMagLsLoss(const Problem& problem, const Mixing& start)
 }
 
 void IMagLsLoss::prepareTargets() {
-    const Sampled& sphere = problem_.sphere;
+    const Sampled& sphere = sphere_;
     const int width = sphere.width(), bins = problem_.bins.size;
     std::vector<double> powers(bins);
     magnitudes_.resize(std::size_t{kEars} * width * (end_ - firstFree_ + 1));
@@ -79,9 +80,9 @@ void IMagLsLoss::prepareTargets() {
         }
         for (int band = 0; band < bands_.size(); ++band) weightsByBin_.push_back(bands_.ofBand(band)[i]);
     }
-    Floats energies(kEars * ring_.width());
+    for (int ear = 0; ear < kEars; ++ear) bandEnergies(ear, ildPull_);
     for (int band = 0; band < bands_.size(); ++band) {
-        bandEnergies(band, energies.data());
+        const float* energies = &ildPull_[kEars * ring_.width() * band];
         for (int q = 0; q < ring_.width(); ++q) ratios_.push_back(energies[q] / energies[ring_.width() + q]);
         const auto weights = bands_.ofBand(band);
         bandPowers_.push_back(
@@ -89,20 +90,24 @@ void IMagLsLoss::prepareTargets() {
     }
 }
 
-void IMagLsLoss::bandEnergies(int band, float* energies) const {
-    const int width = kEars * ring_.width();
-    std::fill_n(energies, width, kSilence);
-    // A few bins at a time stay in the first-level cache.
-    for (int i = 0; i < bands_.bins; i += 8) {
-        kernels::accumulate(bands_.ofBand(band).subspan(i, std::min(8, bands_.bins - i)), &ringPower_[width * i], width,
-                            width, energies);
+void IMagLsLoss::bandEnergies(int ear, Floats& energies) const {
+    constexpr int kBinsAtOnce = 8;  // they stay in the first-level cache while every band takes its share
+    const int width = ring_.width(), bothEars = kEars * width;
+    for (int band = 0; band < bands_.size(); ++band)
+        std::fill_n(&energies[bothEars * band + width * ear], width, kSilence);
+    for (int i = 0; i < bands_.bins; i += kBinsAtOnce) {
+        for (int band = 0; band < bands_.size(); ++band) {
+            kernels::accumulate(bands_.ofBand(band).subspan(i, std::min(kBinsAtOnce, bands_.bins - i)),
+                                &ringPower_[bothEars * i + width * ear], bothEars, width,
+                                &energies[bothEars * band + width * ear]);
+        }
     }
 }
 
 IMagLsLoss::Sums IMagLsLoss::magnitudeTerms(const Mixing& mixing, int begin, int end, Mixing& gradient) const {
     // The slope ties each bin to both neighbours. Three bins of errors roll along, so that a bin's responses are
     // still in the cache when its gradient is due.
-    const Sampled& sphere = problem_.sphere;
+    const Sampled& sphere = sphere_;
     const int width = sphere.width(), ears = kEars * width;
     const double perBin = 1.0 / (end_ - firstFree_);
     Floats errors(3 * ears), phasors(2 * 2 * ears);
@@ -155,7 +160,6 @@ double IMagLsLoss::ildTerm(int band) {
     const int width = ring_.width();
     float* left = &ildPull_[kEars * width * band];
     float* right = left + width;
-    bandEnergies(band, left);
     double sum = 0;
     for (int q = 0; q < width; ++q) {
         const float errorDb = narrow(kDbPerNeper) * std::log(left[q] / right[q] / ratios_[width * band + q]);
@@ -163,8 +167,9 @@ double IMagLsLoss::ildTerm(int band) {
         const float weight = ring_.weights[q] / narrow(bands_.size());
         const float pull = narrow(ildWeight_ * kDbPerNeper) * weight * errorDb / smooth;
         sum += weight * smooth;
-        left[q] = pull / left[q];
-        right[q] = -pull / right[q];
+        // A power's derivative by its amplitude brings the 2.
+        left[q] = 2 * pull / left[q];
+        right[q] = -2 * pull / right[q];
     }
     return sum;
 }
@@ -188,7 +193,6 @@ void IMagLsLoss::ringBackward(int bin, Floats& scratch, Mixing& gradient) {
     std::ranges::fill(scratch, 0.0F);
     kernels::accumulate(std::span(weightsByBin_).subspan(i * bands_.size(), bands_.size()), ildPull_.data(),
                         kEars * width, kEars * width, scratch.data());
-    for (float& pull : scratch) pull *= 2;
     float* ears = &ringEars_[2 * kEars * width * i];
     for (int ear = 0; ear < kEars; ++ear) kernels::scale(&scratch[width * ear], width, ears + 2 * width * ear);
     kernels::unmix(ears, ring_.array->row(bin), gradient.channels, width, gradient.at(bin),
@@ -224,19 +228,16 @@ LossTerms IMagLsLoss::evaluate(const Mixing& mixing, Mixing& gradient) {
         for (int k = std::max(begin, bands_.firstBin); k < std::min(end, ringEnd); ++k) ringForward(mixing, k);
     });
 
-    // The first two tasks take an ear's filters each, and the others a band each.
-    std::vector<double> parts(kEars + bands_.size());
-    parallelFor(count(parts), [&](int task) {
-        if (task >= kEars) {
-            parts[task] = ildTerm(task - kEars);
-            return;
-        }
+    std::array<double, kEars> spreads{};
+    parallelFor(kEars, [&](int ear) {
+        bandEnergies(ear, ildPull_);
         RealFft fft(problem_.options.taps);
         for (int m = 0; m < mixing.channels; ++m)
-            parts[task] += spreadTerm(mixing, task * mixing.channels + m, fft, gradient);
+            spreads[ear] += spreadTerm(mixing, ear * mixing.channels + m, fft, gradient);
     });
-    LossTerms terms{.ild = ildWeight_ * std::accumulate(parts.begin() + kEars, parts.end(), 0.0),
-                    .guards = parts[0] + parts[1] + levelTerm()};
+    double ild = 0;
+    for (int band = 0; band < bands_.size(); ++band) ild += ildTerm(band);
+    LossTerms terms{.ild = ildWeight_ * ild, .guards = spreads[0] + spreads[1] + levelTerm()};
 
     parallelRuns(ringEnd, kRun, [&](int begin, int end) {
         Floats scratch(kEars * ring_.width());

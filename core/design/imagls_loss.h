@@ -19,6 +19,7 @@ public:
     /// Solvers may change the bins from firstFree() up to, but not including, endFree().
     int firstFree() const { return firstFree_; }
     int endFree() const { return end_; }
+    const Sampled& sphere() const { return sphere_; }
     float rms(int bin) const { return rms_[bin]; }
 
     /// `gradient` gets the derivative by each real part plus j times that by each imaginary part, for the free bins.
@@ -31,15 +32,16 @@ private:
     void prepareTargets();
     Sums magnitudeTerms(const Mixing& mixing, int begin, int end, Mixing& gradient) const;
     void ringForward(const Mixing& mixing, int bin);
+    /// Turns a band's energies in ildPull_ into derivatives.
     double ildTerm(int band);
     double levelTerm();
     void ringBackward(int bin, Floats& scratch, Mixing& gradient);
     double spreadTerm(const Mixing& mixing, int filter, RealFft& fft, Mixing& gradient) const;
-    /// Two rows: each ear's energy in one band, around the ring, from ringPower_.
-    void bandEnergies(int band, float* energies) const;
+    /// One ear's rows of [band][ear][direction]: its energy around the ring, from ringPower_.
+    void bandEnergies(int ear, Floats& energies) const;
 
     const Problem& problem_;
-    Sampled ring_;
+    Sampled sphere_, ring_;
     AuditoryBands bands_;
     int firstFree_, end_;
     double magnitudeWeight_ = 1, slopeWeight_ = 1, ildWeight_ = 1;
@@ -52,7 +54,7 @@ private:
     std::vector<float> spreadProfile_;
 
     Floats ringEars_, ringPower_;  // [bin - bands.firstBin][ear]: a complex row, and a row
-    Floats ildPull_;               // [band][ear][direction]: the derivative by the band's energy
+    Floats ildPull_;               // [band][ear][direction]: the band's energy, then twice the derivative by it
     Mixing diffuseRows_;           // W D
     std::vector<double> binPowers_, levelPull_;
 };

@@ -5,7 +5,9 @@
 namespace earmatch {
 
 /// L-BFGS on the filters themselves, whitened bin by bin.
-Mixing solveDirect(const Problem& problem, IMagLsLoss& loss, const Mixing& start, const Run& run);
+Mixing solveDirect(const Problem& problem, IMagLsLoss& loss, const Mixing& start, int steps, const Run& run);
+/// See DesignOptions::firstEdition.
+Mixing solveAsFirstEdition(const Problem& problem, IMagLsLoss& loss, const Mixing& start, const Run& run);
 
 /// The four-layer complex network of Berebi et al. (2025), trained with Adam to turn `start` into the result.
 Mixing solveByNetwork(const Problem& problem, IMagLsLoss& loss, const Mixing& start, const Run& run);

@@ -13,11 +13,21 @@ struct LossTerms {
     double total() const { return magnitude + slope + ild + guards; }
 };
 
+/// Where an iterative method may begin instead of at its own start: a guess from the solutions for nearby poses.
+struct WarmStart {
+    Mixing guess;
+    /// The part of the solver's steps that it still needs.
+    double shareOfSteps = 1;
+    /// How far the guess is drawn towards the method's own start, once that is turned to the guess's phase.
+    double pullToOwnStart = 0;
+};
+
 /// What a method may use while it runs.
 struct Run {
     std::stop_token stop;
     /// An iterative method calls this with its start and after every step. The mixing is made only if asked for.
     std::function<void(const LossTerms&, const std::function<Mixing()>&)> onStep;
+    const WarmStart* warmStart = nullptr;
 };
 
 struct Method {
@@ -42,6 +52,9 @@ Mixing iMagLs(const Problem& problem, const Run& run = {});
 Mixing beamforming(const Problem& problem, const Run& run = {});
 Mixing ambisonicsThroughArray(const Problem& problem, const Run& run = {});
 Mixing ambisonicDecoder(const Problem& problem, const Run& run = {});
+
+/// Whether this design makes use of a WarmStart.
+bool startsWarm(const DesignOptions& options);
 
 /// How many steps the iMagLS solver takes.
 int solverSteps(const DesignOptions& options);

@@ -44,6 +44,8 @@ struct DesignOptions {
     std::string grid = "sphere";  // or "horizontal", or "spiral:L"
     int rateHz = 48'000;
     int taps = 1024;
+    /// For version 1 of the listening tests, whose filters must stay as they were. No setting leads here.
+    bool firstEdition = false;
 
     bool operator==(const DesignOptions&) const = default;
 };

@@ -43,7 +43,8 @@ Sampled::Sampled(const Array& microphones, const Hrtf& ears, Sources where, cons
       hrtf(ears.responses->at(sources.fromHead, frequencies)) {}
 
 void Sampled::reproduce(const Mixing& mixing, int bin, float* ears) const {
-    kernels::mix(mixing.at(bin), array->row(bin), mixing.channels, width(), ears);
+    const float* nextBin = array->row(std::min(bin + 1, array->bins() - 1));
+    kernels::mix(mixing.at(bin), array->row(bin), mixing.channels, width(), ears, nextBin);
 }
 
 int spiralSize(const std::string& grid) {
@@ -76,6 +77,22 @@ Sources designSources(const Array& array, const Hrtf& hrtf, const DesignOptions&
     return Sources::aroundArray(std::move(grid), options.pose);
 }
 
+Sources thinnedSources(const Array& array, const Hrtf& hrtf, const DesignOptions& options) {
+    constexpr int kLeastDirections = 200, kDirectionsPerMicrophone = 16;
+    Sources all = designSources(array, hrtf, options);
+    const int wanted = std::max(kLeastDirections, kDirectionsPerMicrophone * array.microphones());
+    const bool chosen = options.grid != "sphere" || options.snrModel != SnrModel::Diffuse || options.firstEdition;
+    if (chosen || 3 * wanted > 2 * all.grid.size() || isRing(all.fromHead) || isRing(all.grid.directions)) return all;
+
+    static Memo<std::pair<std::uint64_t, int>, Grid> grids(16);
+    const auto thinned = grids.get({array.responses->id(), wanted}, [&] {
+        const Grid even = sphereGrid(wanted);
+        const Mesh* measured = array.responses->mesh();
+        return measured == nullptr ? even : Mesh(snapped(even, measured->directions()).directions).quadrature();
+    });
+    return Sources::aroundArray(*thinned, options.pose);
+}
+
 Sources horizonSources(const Array& array, const Pose& pose, Grid otherwise) {
     if (const Mesh* measured = array.responses->mesh()) {
         const Directions ring = onHorizon(Rotation(pose).inverse() * measured->directions());
@@ -85,12 +102,12 @@ Sources horizonSources(const Array& array, const Pose& pose, Grid otherwise) {
     return Sources::aroundHead(std::move(otherwise), pose);
 }
 
-Problem::Problem(Array microphones, Hrtf ears, DesignOptions chosen)
+Problem::Problem(Array microphones, Hrtf ears, DesignOptions chosen, ChooseSources sources)
     : array(std::move(microphones)),
       hrtf(std::move(ears)),
       options(std::move(chosen)),
       bins(Frequencies::ofFft(options.taps, options.rateHz)),
-      sphere(array, hrtf, designSources(array, hrtf, options), bins),
+      sphere(array, hrtf, sources(array, hrtf, options), bins),
       loading(loadingFor(array, options, sphere.sources.grid.size())) {
     using Key = std::tuple<std::uint64_t, Frequencies, Grid>;
     static Memo<Key, Covariance> covariances(20'000'000);

@@ -36,6 +36,11 @@ int spiralSize(const std::string& grid);
 /// The directions to design on. A measured array gives only directions that were measured.
 Sources designSources(const Array& array, const Hrtf& hrtf, const DesignOptions& options);
 
+/// Fewer directions that serve an iterative method as well as designSources(), or those if they are few or were chosen.
+/// Each bin has only a weight for each microphone to fit. With 200 directions in place of 600, iMagLS's errors for 6
+/// and 12 microphones, measured on other directions, change by under 0.05 dB.
+Sources thinnedSources(const Array& array, const Hrtf& hrtf, const DesignOptions& options);
+
 /// Sources around the head's horizon: the measured ones if the array has them, else `otherwise`.
 Sources horizonSources(const Array& array, const Pose& pose, Grid otherwise);
 
@@ -48,7 +53,9 @@ void fitBin(const Field& array, const LoadedCovariance& loaded, int bin, const f
 
 /// Everything that the methods share for one set of options.
 struct Problem {
-    Problem(Array microphones, Hrtf ears, DesignOptions chosen);
+    using ChooseSources = Sources (*)(const Array&, const Hrtf&, const DesignOptions&);
+
+    Problem(Array microphones, Hrtf ears, DesignOptions chosen, ChooseSources sources = designSources);
 
     /// fitBin() for this problem, on other sources or weights or on its own.
     void fit(int bin, const Sampled& on, const float* target, const float* weights, Complex* out) const {

@@ -53,20 +53,34 @@ const char* targetName() {
     return hwy::TargetName(HWY_TARGET);
 }
 
-void mix(const Complex* weights, const float* rows, int channels, int width, float* ears) {
-    for (int q = 0; q < width; q += lanes()) {
-        Vector leftRe = all(0), leftIm = all(0), rightRe = all(0), rightIm = all(0);
-        const float* row = rows + q;
+void mix(const Complex* weights, const float* rows, int channels, int width, float* ears, const float* upcoming) {
+    const int step = lanes();
+    // Two vectors at a time share each weight, and keep eight sums in flight. An odd last one is done twice.
+    for (int q = 0; q < width; q += 2 * step) {
+        const int next = q + step < width ? q + step : q;
+        Vector leftRe0 = all(0), leftIm0 = all(0), rightRe0 = all(0), rightIm0 = all(0);
+        Vector leftRe1 = all(0), leftIm1 = all(0), rightRe1 = all(0), rightIm1 = all(0);
+        const float* row = rows;
         for (int c = 0; c < channels; ++c, row += 2 * width) {
-            const Vector re = load(row), im = load(row + width);
+            hwy::Prefetch(upcoming);
+            hwy::Prefetch(upcoming + 2 * step);
+            upcoming += 2 * (next - q + step);
+            const Vector re0 = load(row + q), im0 = load(row + width + q);
+            const Vector re1 = load(row + next), im1 = load(row + width + next);
             const Complex left = weights[c], right = weights[channels + c];
-            addProduct(all(left.real()), all(left.imag()), re, im, leftRe, leftIm);
-            addProduct(all(right.real()), all(right.imag()), re, im, rightRe, rightIm);
+            addProduct(all(left.real()), all(left.imag()), re0, im0, leftRe0, leftIm0);
+            addProduct(all(left.real()), all(left.imag()), re1, im1, leftRe1, leftIm1);
+            addProduct(all(right.real()), all(right.imag()), re0, im0, rightRe0, rightIm0);
+            addProduct(all(right.real()), all(right.imag()), re1, im1, rightRe1, rightIm1);
         }
-        store(leftRe, ears + q);
-        store(leftIm, ears + width + q);
-        store(rightRe, ears + 2 * width + q);
-        store(rightIm, ears + 3 * width + q);
+        store(leftRe0, ears + q);
+        store(leftIm0, ears + width + q);
+        store(rightRe0, ears + 2 * width + q);
+        store(rightIm0, ears + 3 * width + q);
+        store(leftRe1, ears + next);
+        store(leftIm1, ears + width + next);
+        store(rightRe1, ears + 2 * width + next);
+        store(rightIm1, ears + 3 * width + next);
     }
 }
 
@@ -112,10 +126,38 @@ void correlate(const float* row, const float* weights, const float* rows, int ch
     }
 }
 
+/// combine() for four vectors, which share each factor and keep eight sums in flight.
+HWY_INLINE void combineFour(const Complex* factors, int size, const float* row, int width, float* out) {
+    const int second = lanes(), third = 2 * lanes(), fourth = 3 * lanes();
+    Vector re0 = all(0), re1 = all(0), re2 = all(0), re3 = all(0);
+    Vector im0 = all(0), im1 = all(0), im2 = all(0), im3 = all(0);
+    for (int n = 0; n < size; ++n, row += width) {
+        const Vector re = all(factors[n].real()), im = all(factors[n].imag());
+        re0 = hn::MulAdd(re, load(row), re0);
+        im0 = hn::MulAdd(im, load(row), im0);
+        re1 = hn::MulAdd(re, load(row + second), re1);
+        im1 = hn::MulAdd(im, load(row + second), im1);
+        re2 = hn::MulAdd(re, load(row + third), re2);
+        im2 = hn::MulAdd(im, load(row + third), im2);
+        re3 = hn::MulAdd(re, load(row + fourth), re3);
+        im3 = hn::MulAdd(im, load(row + fourth), im3);
+    }
+    store(re0, out);
+    store(re1, out + second);
+    store(re2, out + third);
+    store(re3, out + fourth);
+    store(im0, out + width);
+    store(im1, out + width + second);
+    store(im2, out + width + third);
+    store(im3, out + width + fourth);
+}
+
 void combine(const Complex* factors, int size, const float* realRows, int width, float* out) {
     const int step = lanes();
-    // Two vectors at a time keep four sums in flight. An odd last one is done twice.
-    for (int q = 0; q < width; q += 2 * step) {
+    int q = 0;
+    for (; q + 4 * step <= width; q += 4 * step) combineFour(factors, size, realRows + q, width, out + q);
+    // The rest goes two vectors at a time. An odd last one is done twice.
+    for (; q < width; q += 2 * step) {
         const int next = q + step < width ? q + step : q;
         Vector re0 = all(0), im0 = re0, re1 = re0, im1 = re0;
         const float* row = realRows;
@@ -133,8 +175,32 @@ void combine(const Complex* factors, int size, const float* realRows, int width,
     }
 }
 
+/// accumulate() for four vectors, which share each factor and keep eight sums in flight.
+HWY_INLINE void accumulateFour(const float* factors, int size, const float* row, int step, float* out) {
+    const int second = lanes(), third = 2 * lanes(), fourth = 3 * lanes();
+    Vector even0 = load(out), even1 = load(out + second), even2 = load(out + third), even3 = load(out + fourth);
+    Vector odd0 = all(0), odd1 = all(0), odd2 = all(0), odd3 = all(0);
+    for (int n = 0; n < size; n += 2, row += 2 * step) {
+        even0 = hn::MulAdd(all(factors[n]), load(row), even0);
+        even1 = hn::MulAdd(all(factors[n]), load(row + second), even1);
+        even2 = hn::MulAdd(all(factors[n]), load(row + third), even2);
+        even3 = hn::MulAdd(all(factors[n]), load(row + fourth), even3);
+        if (n + 1 == size) break;
+        odd0 = hn::MulAdd(all(factors[n + 1]), load(row + step), odd0);
+        odd1 = hn::MulAdd(all(factors[n + 1]), load(row + step + second), odd1);
+        odd2 = hn::MulAdd(all(factors[n + 1]), load(row + step + third), odd2);
+        odd3 = hn::MulAdd(all(factors[n + 1]), load(row + step + fourth), odd3);
+    }
+    store(hn::Add(even0, odd0), out);
+    store(hn::Add(even1, odd1), out + second);
+    store(hn::Add(even2, odd2), out + third);
+    store(hn::Add(even3, odd3), out + fourth);
+}
+
 void accumulate(const float* factors, int size, const float* rows, int step, int width, float* out) {
-    for (int q = 0; q < width; q += lanes()) {
+    int q = 0;
+    for (; q + 4 * lanes() <= width; q += 4 * lanes()) accumulateFour(factors, size, rows + q, step, out + q);
+    for (; q < width; q += lanes()) {
         Vector even = load(out + q), odd = all(0);
         const float* row = rows + q;
         int n = 0;
@@ -273,8 +339,8 @@ std::string instructionSet() {
 }
 
 HWY_EXPORT(mix);
-void mix(const Complex* weights, const float* rows, int channels, int width, float* ears) {
-    HWY_DYNAMIC_DISPATCH(mix)(weights, rows, channels, width, ears);
+void mix(const Complex* weights, const float* rows, int channels, int width, float* ears, const float* upcoming) {
+    HWY_DYNAMIC_DISPATCH(mix)(weights, rows, channels, width, ears, upcoming != nullptr ? upcoming : rows);
 }
 
 HWY_EXPORT(unmix);

@@ -15,7 +15,9 @@ namespace earmatch::kernels {
 std::string instructionSet();
 
 /// ears[e] = sum over c of weights[e * channels + c] * rows[c], for both ears.
-void mix(const Complex* weights, const float* rows, int channels, int width, float* ears);
+/// Meanwhile it fetches `upcoming`, if given, as many rows again, into the cache.
+void mix(const Complex* weights, const float* rows, int channels, int width, float* ears,
+         const float* upcoming = nullptr);
 
 /// The adjoint of mix: sums[e * channels + c] += sum over q of ears[e][q] * conj(rows[c][q]).
 /// Meanwhile it fetches `upcoming`, as many rows again, into the cache.

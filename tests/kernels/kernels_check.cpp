@@ -19,8 +19,8 @@ using earmatch::Complex;
 using earmatch::ComplexD;
 namespace kernels = earmatch::kernels;
 
-// An odd number of channels and of 16-float vectors, since the kernels take both in pairs.
-constexpr int kWidth = 48, kChannels = 3;
+// An odd number of channels and of 16-float vectors, since the kernels take them two or four at a time.
+constexpr int kWidth = 80, kChannels = 3;
 
 using Row = std::vector<float>;
 

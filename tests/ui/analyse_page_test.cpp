@@ -74,7 +74,7 @@ private slots:
         user.type("lambda-ild", "7,5");
         user.type("steps", "auto");
         QVERIFY(user.settle().ildErrorDb < magLs.ildErrorDb - 1 && std::ranges::count(drafts, magLs.ildErrorDb) > 0);
-        QCOMPARE(count(user.plot("cell3").series[2].y), 131);
+        QCOMPARE(count(user.plot("cell3").series[2].y), 101);
         cli({"design", "--method", "imagls", "--lambda-ild", "7.5", "-o", scratch / "f.wav"});
         QVERIFY(readFilters(scratch / "f.wav", 6) == user.session().designs.live()->design->filters);
     }
