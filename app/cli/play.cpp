@@ -90,6 +90,9 @@ int play(const Arguments& arguments) {
         if (const std::string problem = output.conductor().takeProblem(); !problem.empty()) throw InputError(problem);
     }
     fmt::print("Underruns: {}\n", output.underruns());
+    if (const float gain = output.conductor().renderer().takeLimiting(); gain < 1)
+        warn(fmt::format("The limiter turned the sound down by up to {:.1f} dB. Lower --volume.",
+                         -decibels(square(gain))));
     if (tracker) fmt::print("Malformed packets: {}\n", tracker->status().malformed);
     if (tracker && !tracker->status().everHeard) warn("No pose arrived from the tracker.");
     return 0;

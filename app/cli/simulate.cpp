@@ -9,6 +9,8 @@ namespace {
 int simulateScene(const Arguments& arguments) {
     Project project = projectFrom(arguments);
     applySceneFlags(arguments, project.scene, "");
+    if (arguments.isOn("common-loudness"))
+        throw UsageError("simulate keeps the scene's own scale. Leave out --common-loudness, which is for play.");
     for (Source& source : project.scene.sources) source.signal = arguments.has("signal") ? source.signal : "";
     const Path output = arguments.text("output"), reference = arguments.text("reference");
     if (!reference.empty() && !project.scene.simulated())
@@ -35,15 +37,13 @@ int simulateScene(const Arguments& arguments) {
     if (project.scene.kind != Scene::Kind::Room) return 0;
 
     const Stage stage(project.scene, rateHz);
-    const double t30S = decayTimeS(stage.field(0).pressure(), rateHz);
-    fmt::print("T30 {:.3f} s, {} images\n", t30S, stage.field(0).images);
-    if (const Room& room = project.scene.room;
-        room.setBy == Room::SetBy::DecayTime && std::abs(t30S / room.t60S - 1) > 0.15) {
-        warn(
-            fmt::format("This room cannot decay in {} s at these positions. Raise --max-order, or choose a time that "
-                        "suits its size.",
-                        room.t60S));
+    const ByOctave t30S = octaveDecayTimesS(stage.field(0).pressure(), rateHz);
+    fmt::print("T30 {:.3f} s, {} images\n", midDecayTimeS(t30S), stage.field(0).images);
+    for (int b = 0; b < count(t30S); ++b) {
+        if (t30S[b] > 0) fmt::print("  at {} Hz: {:.3f} s\n", kOctavesHz[b], t30S[b]);
     }
+    const std::string shortfall = roomShortfall(project.scene.room, stage.field(0), t30S);
+    if (!shortfall.empty()) warn(shortfall);
     return 0;
 }
 

@@ -43,7 +43,7 @@ int runWindow(const Arguments& arguments, int argc, char** argv) {
     const bool isProject =
         !named.empty() && (!arguments.has("file") || lowered(named.extension().string()) == ".earmatch" ||
                            readStart(named, 200).find("earmatch-project") != std::string::npos);
-    const Project stored = isProject ? loadProject(named) : Project();
+    const Project stored = isProject ? loadProject(named) : Project::fresh();
     Project project = stored;
     applySetupFlags(arguments, project.setup);
     if (arguments.has("scene")) project.scene = asUsage([&] { return presetScene(arguments.text("scene")); });

@@ -2,31 +2,61 @@
 
 #include <cstdint>
 
-#include "core/base/error.h"
-#include "core/base/limits.h"
 #include "core/base/random.h"
 
 namespace earmatch {
 namespace {
 
-/// ISO 9613-1 at 20 degrees Celsius and 50% humidity.
-constexpr ByOctave kAirDbPerKm = {0.44, 1.31, 2.73, 4.66, 9.89, 29.7, 105};
-constexpr int kLastExactOrder = 3;
 constexpr double kJitterM = 0.06;
+/// About a third of a second in a classroom. By then images come far more densely than an ear can tell apart.
+constexpr double kMostExactImages = 120'000;
+/// Late sound runs along the room in a narrow cone, and some thousands a second should still lie inside it.
+constexpr double kTailImagesPerSecond = 60'000;
+
+int highestOrderOf(const Room& room) {
+    return room.maxOrder > 0 ? room.maxOrder : 30'000;
+}
+
+double volumeOf(const Room& room) {
+    return room.sizeM.x * room.sizeM.y * room.sizeM.z;
+}
+
+/// Seeded by the cell, so that an image keeps its luck while the source is dragged.
+Random randomFor(int i, int j, int k) {
+    return Random((static_cast<std::uint64_t>(i + 32'768) << 32) + (static_cast<std::uint64_t>(j + 32'768) << 16) + k +
+                  32'768);
+}
+
+void addTail(const Room& room, double fromM, double toM, std::vector<Image>& images) {
+    const double stepM = kSpeedOfSound / kTailImagesPerSecond;
+    Random random(7);
+    for (int n = 0; fromM + n * stepM < toM; ++n) {
+        const double distanceM = fromM + (n + random.uniform()) * stepM;
+        const double elevationDeg = degrees(std::asin(random.uniform(-1, 1)));
+        const Vec3 at = direction(random.uniform(0, 360), elevationDeg) * distanceM;
+        // There is one image in each room's volume of this shell.
+        const double imagesInShell = 4 * kPi * square(distanceM) * stepM / volumeOf(room);
+        const double sign = random.uniform() < 0.5 ? -1 : 1;
+        const auto cell = [&](int axis) { return static_cast<std::int16_t>(nearestInt(at[axis] / room.sizeM[axis])); };
+        const Image image{.x = narrow(at.x),
+                          .y = narrow(at.y),
+                          .z = narrow(at.z),
+                          .cell = {cell(0), cell(1), cell(2)},
+                          .weight = narrow(sign * std::sqrt(imagesInShell))};
+        if (image.order() <= highestOrderOf(room)) images.push_back(image);
+    }
+}
 
 }  // namespace
 
+double expectedImages(const Room& room, double reachM) {
+    // The volumes of a ball, and of the octahedron of cells up to an order.
+    return std::min(4.19 * std::pow(reachM, 3) / volumeOf(room), 1.34 * std::pow(highestOrderOf(room) + 1, 3));
+}
+
 std::vector<Image> findImages(const Room& room, const Vec3& sourceM, const Vec3& listenerM, double reachM) {
     const Vec3& size = room.sizeM;
-    const int maxOrder = room.maxOrder > 0 ? room.maxOrder : 30'000;
-    const double expected =
-        std::min(4.19 * std::pow(reachM, 3) / (size.x * size.y * size.z), 1.34 * std::pow(maxOrder + 1, 3));
-    if (expected > limits::kImages) {
-        fail(
-            "This room needs about {:.0f} million images, and the limit is {:.0f} million. Shorten the decay, enlarge "
-            "the room or limit the reflection order.",
-            expected / 1e6, limits::kImages / 1e6);
-    }
+    const int maxOrder = highestOrderOf(room);
     const auto offset = [&](int axis, int cell) {
         return cell * size[axis] + (cell % 2 == 0 ? sourceM[axis] : size[axis] - sourceM[axis]) - listenerM[axis];
     };
@@ -35,7 +65,7 @@ std::vector<Image> findImages(const Room& room, const Vec3& sourceM, const Vec3&
     };
 
     std::vector<Image> images;
-    images.reserve(static_cast<std::size_t>(expected * 1.05));
+    images.reserve(static_cast<std::size_t>(expectedImages(room, reachM) * 1.05));
     for (int ni = cellsWithin(0, square(reachM), maxOrder), i = -ni; i <= ni; ++i) {
         const double leftX = square(reachM) - square(offset(0, i));
         for (int nj = cellsWithin(1, leftX, maxOrder - std::abs(i)), j = -nj; j <= nj; ++j) {
@@ -44,9 +74,7 @@ std::vector<Image> findImages(const Room& room, const Vec3& sourceM, const Vec3&
                 Vec3 at{offset(0, i), offset(1, j), offset(2, k)};
                 if (square(at.z) > leftY) continue;
                 if (std::abs(i) + std::abs(j) + std::abs(k) > kLastExactOrder) {
-                    // Seeded by the cell, so that an image keeps its jitter while the source is dragged.
-                    Random random((static_cast<std::uint64_t>(i + 32'768) << 32) +
-                                  (static_cast<std::uint64_t>(j + 32'768) << 16) + k + 32'768);
+                    Random random = randomFor(i, j, k);
                     at = at + Vec3{random.uniform(-1, 1), random.uniform(-1, 1), random.uniform(-1, 1)} * kJitterM;
                 }
                 images.push_back(
@@ -58,6 +86,35 @@ std::vector<Image> findImages(const Room& room, const Vec3& sourceM, const Vec3&
         }
     }
     return images;
+}
+
+std::vector<Image> imagesWithTail(const Room& room, const Vec3& sourceM, const Vec3& listenerM, double reachM) {
+    // However long and thin the room is, the direct sound and the first reflections are exact.
+    const double leastExactM = 2 * length(room.sizeM);
+    const double exactM = expectedImages(room, reachM) <= kMostExactImages
+                              ? reachM
+                              : std::max(leastExactM, std::cbrt(kMostExactImages * volumeOf(room) / 4.19));
+    std::vector<Image> images = findImages(room, sourceM, listenerM, std::min(exactM, reachM));
+    for (Image& image : images) {
+        Random random = randomFor(image.cell[2], image.cell[0], image.cell[1]);
+        if (image.order() > kLastExactOrder && random.uniform() < 0.5) image.weight = -1;
+    }
+    addTail(room, exactM, reachM, images);
+    return images;
+}
+
+Room::Walls reflectionOf(const Room::Walls& absorption) {
+    Room::Walls reflection = absorption;
+    for (ByOctave& wall : reflection) {
+        for (double& factor : wall) factor = std::sqrt(1 - factor);
+    }
+    return reflection;
+}
+
+Room::Walls uniformWalls(double reflection) {
+    Room::Walls walls;
+    for (ByOctave& wall : walls) wall.fill(reflection);
+    return walls;
 }
 
 ImageGains::ImageGains(const Room::Walls& reflection, bool airAbsorption, const std::vector<Image>& images) {
@@ -90,7 +147,7 @@ ByOctave ImageGains::operator()(const Image& image) const {
         const ByOctave& walls = alongAxis_[axis][farthestCell_ + image.cell[axis]];
         for (int b = 0; b < count(gains); ++b) gains[b] *= walls[b];
     }
-    for (double& gain : gains) gain /= distanceM;
+    for (double& gain : gains) gain = gain * image.weight / distanceM;
     return gains;
 }
 

@@ -3,12 +3,10 @@
 #include <array>
 #include <stop_token>
 
+#include "core/acoustics/decay.h"
 #include "core/sphere/direction.h"
 
 namespace earmatch {
-
-constexpr std::array<double, 7> kOctavesHz = {125, 250, 500, 1000, 2000, 4000, 8000};
-using ByOctave = std::array<double, kOctavesHz.size()>;
 
 /// A shoebox with one corner at the origin.
 struct Room {
@@ -22,7 +20,8 @@ struct Room {
     double t60S = 0.48;
     Walls absorption{kPlainWall, kPlainWall, kPlainWall, kPlainWall, kPlainWall, kPlainWall};
     bool airAbsorption = true;
-    int maxOrder = 0;  // 0 keeps every image that arrives before the decay is over
+    int maxOrder = 0;           // 0 keeps every image that arrives before the decay is over
+    bool firstEdition = false;  // see first_edition_room.h; no setting leads here
 
     bool operator==(const Room&) const = default;
 };
@@ -41,6 +40,8 @@ struct SoundField {
 
     std::vector<Arrival> arrivals;  // the direct sound first
     int images = 1;
+    /// Whether limits::kRoomResponseS ended the response before it had fallen by 60 dB.
+    bool cutShort = false;
 
     /// What an omnidirectional microphone picks up.
     std::vector<float> pressure() const;
@@ -51,14 +52,9 @@ SoundField freeField(const Vec3& sourceM, const Vec3& listenerM, int rateHz);
 
 /// The image-source model. The earliest images keep their exact directions. Later ones keep their exact delays and
 /// levels, but arrive from the nearest of about a hundred fixed directions. A room set by decay time gets the wall
-/// reflection at which the simulated T30 at this listener equals that time.
+/// reflection at which the mid-band T30 at this listener equals that time.
 SoundField roomField(const Room& room, const Vec3& sourceM, const Vec3& listenerM, int rateHz,
                      const std::stop_token& stop = {});
-
-/// The T30 of a decay given as energy in equal steps: the slope of its backward integral from -5 to -35 dB, as the
-/// time for 60 dB. It is 0 if nothing lies in that range.
-double decayTimeS(std::span<const double> energies, double stepS);
-double decayTimeS(std::span<const float> response, int rateHz);
 
 /// Where direct and reverberant sound are equally strong, by Sabine's theory.
 double criticalDistanceM(const Room& room, double t60S);

@@ -31,29 +31,32 @@ Cast Audition::cast(const Scene& scene, const Playback& playback, const std::vec
     }
     if (scene.kind == Scene::Kind::LiveInput) microphones = std::max(microphones, lead.array.fileChannels);
 
-    Cast cast{rateHz,
-              Feed(*stage, microphones),
-              {},
-              restPose(scene, lead.options.pose),
-              outputEqualiser(lead.hrtf, playback, rateHz)};
-    const auto add = [&](const auto& makeVoice) {
-        Part& part = cast.parts.emplace_back();
+    Cast cast{.rateHz = rateHz, .feed = Feed(*stage, microphones)};
+    const double gain = scene.commonLoudness ? commonLoudnessGain(*stage, cast.feed, lead.hrtf,
+                                                                  outputEqualiser(lead.hrtf, playback, rateHz))
+                                             : 1;
+    const auto add = [&](const Hrtf& hrtf, const auto& makeVoice) {
+        Part part{.gain = gain,
+                  .equaliser = outputEqualiser(hrtf, playback, rateHz),
+                  .rest = restPose(scene, lead.options.pose)};
         try {
             part.voice = makeVoice();
         } catch (const InputError& error) {
             part.problem = error.what();
         }
+        cast.parts.push_back(std::move(part));
     };
-    add([&] { return referenceVoice(stage, lead.hrtf, lead.options.fov); });
+    add(lead.hrtf, [&] { return referenceVoice(stage, lead.hrtf, lead.options.fov); });
     std::vector<std::shared_ptr<FilterBank>> banks;
     for (const DesignPtr& design : designs) {
         const auto kept = std::ranges::find_if(
             banks_, [&](auto& bank) { return bank->design() == design && bank->rateHz() == rateHz; });
         banks.push_back(kept != banks_.end() ? *kept : std::make_shared<FilterBank>(design, rateHz));
-        add([&] { return designVoice(*stage, cast.feed, banks.back()); });
+        add(design->hrtf,
+            [&] { return designVoice(*stage, cast.feed, banks.back(), scene.noiseSnrDb(lead.options.snrDb)); });
     }
     banks_ = std::move(banks);
-    matchLevels(cast, playback.matchLoudness ? LevelMatch::Loudness : LevelMatch::None);
+    if (playback.matchLoudness) matchLevels(cast, LevelMatch::Loudness, matchingPoses(false), stop);
     return cast;
 }
 
@@ -61,7 +64,11 @@ Signal renderAsHeard(const Cast& cast, int part, const Pose& head, double volume
     if (!cast.parts[part].voice) throw InputError(cast.parts[part].problem);
     if (cast.feed.loops.empty())
         fail("A live input has no length to save. Record it with another program, then render the recording.");
-    if (FilterBank* bank = cast.parts[part].voice->bank()) bank->cover(cast.poseOf(head), stop);
+    if (FilterBank* bank = cast.bankOf(part)) {
+        if (!bank->design()->settled) fail("The design is still being worked out. Wait for its figures to settle.");
+        bank->cover(cast.poseOf(part, head), stop);
+        bank->checkExact(cast.poseOf(part, head));
+    }
     Signal heard = cast.render(part, head, cast.feed.frames + cast.delay() + Limiter::kDelay);
     for (std::vector<float>& ear : heard.channels) {
         for (float& sample : ear) sample *= narrow(amplitudeFromDb(volumeDb));
@@ -96,7 +103,7 @@ Simulation simulate(const Scene& scene, const Array& array, const Hrtf& hrtf, co
     Random random(5);
     for (std::vector<float>& channel : result.microphones.channels) {
         for (float& sample : channel)
-            sample += narrow(std::sqrt(power) * amplitudeFromDb(-options.snrDb) * random.normal());
+            sample += narrow(std::sqrt(power) * amplitudeFromDb(-scene.noiseSnrDb(options.snrDb)) * random.normal());
     }
     return result;
 }

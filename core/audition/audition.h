@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/audition/cast.h"
+#include "core/audition/levels.h"
 
 namespace earmatch {
 
@@ -16,7 +17,8 @@ private:
     std::vector<std::shared_ptr<FilterBank>> banks_;
 };
 
-/// One whole loop of a part, with the volume and the limiter, as it is heard with the head held still.
+/// One whole loop of a part, with the volume and the limiter, as it is heard with the head held still. Refuses a
+/// draft, and a pose that the design cannot be made for.
 Signal renderAsHeard(const Cast& cast, int part, const Pose& head, double volumeDb, const std::stop_token& stop = {});
 
 /// What the microphones and the true ears get from a scene, on one time base and scale; time 0 is when the sources

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/audition/playback.h"
+#include "core/audition/equaliser.h"
 #include "core/audition/voice.h"
 
 namespace earmatch {
@@ -14,6 +14,10 @@ struct Part {
     bool mono = false;
     /// A linear-phase filter of odd length, or nothing.
     std::vector<float> shaping;
+    /// A causal filter for each ear, or nothing.
+    Equaliser equaliser;
+    /// The head at rest, in the frame of this part's array.
+    Pose rest;
 };
 
 /// All that a listener can switch between. Every part comes out with the same delay. Immutable once shared.
@@ -21,18 +25,21 @@ struct Cast {
     int rateHz = 0;
     Feed feed;
     std::vector<Part> parts;
-    /// The head at rest, in the array's frame.
-    Pose rest;
-    /// A causal filter for each ear that all parts pass through, or nothing.
-    std::vector<std::vector<float>> equaliser;
+    /// The limits of the head's movement, which hold for all parts alike.
+    bool followsHead = true;
+    double mostTiltDeg = 180;
+    /// Whether the banks hold every pose within those limits, so that nothing is left to design.
+    bool complete = false;
 
-    /// A head turned by `head` from rest, in the array's frame.
-    Pose poseOf(const Pose& head) const { return (Rotation(rest) * Rotation(head)).pose(); }
+    /// A head turned by `head` from rest, in the frame of a part's array.
+    Pose poseOf(int part, const Pose& head) const;
+    /// Null for a part that has none, and for an index that is no part's.
+    FilterBank* bankOf(int part) const;
     int delay() const;
     /// No filter is longer.
     int length() const;
     /// Empty, so silent, for a part with no voice.
-    std::vector<EarFilters> filters(int index, const Pose& head) const;
+    std::vector<EarFilters> filters(int index, const Pose& head, Portion portion = Portion::Whole) const;
 
     /// The first `frames` of a part, as the renderer would play them before its volume and limiter. The part's bank
     /// is used as it stands.
@@ -43,14 +50,5 @@ struct Cast {
 
 /// The head at rest in the array's frame, for a design made for `pose`.
 Pose restPose(const Scene& scene, const Pose& pose);
-
-enum class LevelMatch { None, Loudness, Rms };
-
-/// Sets each part's gain so that it is as loud as the first that can play, by 30 dB at most.
-void matchLevels(Cast& cast, LevelMatch match);
-
-/// The filter for each ear that makes the HRTF's diffuse-field response flat, if asked, and compensates headphones
-/// from a file, if one is named. Empty if there is nothing to do.
-std::vector<std::vector<float>> outputEqualiser(const Hrtf& hrtf, const Playback& playback, int rateHz);
 
 }  // namespace earmatch

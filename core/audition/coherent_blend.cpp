@@ -12,6 +12,21 @@ ComplexD crossPower(const Blendable& a, const Blendable& b, int bin, int ear) {
     return sum;
 }
 
+/// The weight of `b` in a bin where the two have this diffuse-field coherence. Under 0.985 the passage steepens, until
+/// at 0.8 it takes a twelfth of the way.
+double smoothWeight(double share, double coherence) {
+    const double steepness = 1 + 60 * std::max(0.0, 0.985 - coherence);
+    return std::clamp(0.5 + (share - 0.5) * steepness, 0.0, 1.0);
+}
+
+/// Filters of coherence c differ by 2 (1 - c) of their power. At kAlike that is 33 dB down, below what even the far ear
+/// gets, and they may be mixed freely. At kUnlike it is 25 dB down, and could cancel there.
+double steppedWeight(double share, double coherence) {
+    constexpr double kUnlike = 0.9985, kAlike = 0.99975;
+    const double likeness = std::clamp((coherence - kUnlike) / (kAlike - kUnlike), 0.0, 1.0);
+    return std::lerp(std::round(share), share, likeness);
+}
+
 }  // namespace
 
 Blendable::Blendable(Mixing weights, const Covariance& diffuse)
@@ -21,7 +36,7 @@ Blendable::Blendable(Mixing weights, const Covariance& diffuse)
     }
 }
 
-Blendable blendCoherently(const Blendable& a, const Blendable& b, double share) {
+Blendable blendCoherently(const Blendable& a, const Blendable& b, double share, int firstSteppedBin) {
     Blendable out = a;
     const int bins = a.mixing.bins;
     std::vector<ComplexD> coherence(bins);
@@ -41,8 +56,7 @@ Blendable blendCoherently(const Blendable& a, const Blendable& b, double share) 
             phase += std::remainder(std::arg(smooth) - phase, 2 * kPi);
             if (std::abs(phase) > 1.25 * kPi) phase = std::arg(smooth);
 
-            const double steepness = 1 + 60 * std::max(0.0, 0.985 - std::sqrt(std::norm(smooth)));
-            const double t = std::clamp(0.5 + (share - 0.5) * steepness, 0.0, 1.0);
+            const double t = (k < firstSteppedBin ? smoothWeight : steppedWeight)(share, std::sqrt(std::norm(smooth)));
             const ComplexD turnA = std::polar(1.0, share * phase), turnB = std::polar(1.0, (share - 1) * phase);
             const double alike = (coherence[k] * turnB * std::conj(turnA)).real() * std::sqrt(powerA[k] * powerB[k]);
             const double mixed = square(1 - t) * powerA[k] + square(t) * powerB[k] + 2 * t * (1 - t) * alike;

@@ -12,11 +12,13 @@ struct Blendable {
     Mixing mixing, timesDiffuse;
 };
 
-/// The filters a `share` of the way from `a` to `b`: exactly `a` at 0 and `b` at 1, and continuous between.
+/// The filters a `share` of the way from `a` to `b`: exactly `a` at 0 and `b` at 1.
 ///
 /// MagLS and iMagLS choose their own phase, so a plain mix of two poses can cancel. Here, for each ear and bin, the
-/// phase between the two is turned through, not faded across. Where they differ by more than a phase, the change is
-/// made over a short stretch in the middle. The result keeps their diffuse-field power.
-Blendable blendCoherently(const Blendable& a, const Blendable& b, double share);
+/// phase between the two is turned through, not faded across, and the result keeps their diffuse-field power. Where
+/// they differ by more than a phase, any mix would still cancel for some direction, by up to 12 dB in a band. From
+/// `firstSteppedBin` on, such bins keep to the nearer pose. Below it, where the ITD must move smoothly, they pass over
+/// within a short stretch in the middle.
+Blendable blendCoherently(const Blendable& a, const Blendable& b, double share, int firstSteppedBin);
 
 }  // namespace earmatch

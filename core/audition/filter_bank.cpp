@@ -1,20 +1,83 @@
 #include "core/audition/filter_bank.h"
 
+#include <algorithm>
 #include <thread>
 
+#include "core/audition/coherent_blend.h"
 #include "core/base/error.h"
+#include "core/base/limits.h"
 #include "core/dsp/fir.h"
 
 namespace earmatch {
 namespace {
 
-constexpr double kTiltStepDeg = 10;
+using LatticeKey = PoseLattice::Key;
+
+/// What a bank keeps while it follows a head. Half of it is for the level circle, which sets the step of yaw.
 constexpr std::size_t kBankBytes = 48'000'000;
-constexpr int kMostYawSteps = 72, kFewestYawSteps = 24, kFewestTilts = 32;
-constexpr double kOnLattice = 1e-6;
+constexpr int kMostYawSteps = 72, kFewestYawSteps = 24, kFewestTilts = 128;
+
+std::size_t bytesOfMixing(const Design& design) {
+    return sizeof(Complex) * design.mixing.values.size();
+}
 
 std::size_t bytesOfNode(const Design& design) {
-    return 2 * sizeof(Complex) * design.mixing.values.size();
+    return bytesOfMixing(design) + sizeof(Complex) * design.unfavoured.values.size();
+}
+
+int yawStepsFor(const Design& design) {
+    const int fitting = static_cast<int>(kBankBytes / (2 * bytesOfMixing(design)));
+    return std::clamp(fitting / 12 * 12, kFewestYawSteps, kMostYawSteps);
+}
+
+/// How a pose starts from poses nearer the centre: the guess is the sum of their solutions, so weighted.
+struct Ancestry {
+    std::vector<std::pair<LatticeKey, float>> parents;
+    double shareOfSteps = 1, pullToOwnStart = 0;
+};
+
+/// The shares and the pull were found by trial, as about the least that keep the ILD error within 0.1 dB of a single
+/// design's. A turn changes which microphones serve each ear, so it needs far more steps than a tilt.
+Ancestry ancestryOf(const LatticeKey& key) {
+    const auto [yaw, pitch, roll] = key;
+    const auto inwards = [](int steps) { return steps > 0 ? steps - 1 : steps + 1; };
+    if (pitch != 0 && roll != 0) {
+        // What the pitch changes and what the roll changes nearly add up.
+        return {.parents = {{{yaw, inwards(pitch), roll}, 1},
+                            {{yaw, pitch, inwards(roll)}, 1},
+                            {{yaw, inwards(pitch), inwards(roll)}, -1}},
+                .shareOfSteps = 0.1};
+    }
+    if (pitch != 0) return {.parents = {{{yaw, inwards(pitch), 0}, 1}}, .shareOfSteps = 0.15};
+    if (roll != 0) return {.parents = {{{yaw, 0, inwards(roll)}, 1}}, .shareOfSteps = 0.15};
+    if (yaw == 0) return {};
+
+    // Most of the last step's change goes on in the next.
+    constexpr float kCarriedOn = 0.6F;
+    Ancestry turn{.parents = {{{inwards(yaw), 0, 0}, 1}}, .shareOfSteps = 0.4, .pullToOwnStart = 0.3};
+    if (std::abs(yaw) > 1)
+        turn.parents = {{{inwards(yaw), 0, 0}, 1 + kCarriedOn}, {{inwards(inwards(yaw)), 0, 0}, -kCarriedOn}};
+    return turn;
+}
+
+/// Blends a place's corners along `axis` and the axes after it.
+std::shared_ptr<const Blendable> blended(const std::map<LatticeKey, std::shared_ptr<const Blendable>>& corners,
+                                         const PoseLattice& lattice, const PoseLattice::Place& place, LatticeKey key,
+                                         int axis, int firstSteppedBin) {
+    if (axis == 3) return corners.at(lattice.wrapped(key));
+    key[axis] = nearestInt(std::floor(place[axis]));
+    const double share = place[axis] - key[axis];
+    auto below = blended(corners, lattice, place, key, axis + 1, firstSteppedBin);
+    if (share == 0) return below;
+    ++key[axis];
+    const auto above = blended(corners, lattice, place, key, axis + 1, firstSteppedBin);
+    return above == below ? below
+                          : std::make_shared<Blendable>(blendCoherently(*below, *above, share, firstSteppedBin));
+}
+
+[[noreturn]] void failAt(const Pose& pose, const std::string& cause) {
+    fail("The design cannot be made for a head at yaw {:.0f}°, pitch {:.0f}° and roll {:.0f}°. {}", pose.yawDeg,
+         pose.pitchDeg, pose.rollDeg, cause);
 }
 
 }  // namespace
@@ -23,94 +86,110 @@ FilterBank::FilterBank(DesignPtr design, int rateHz)
     : design_(std::move(design)),
       diffuse_(Problem(design_->array, design_->hrtf, design_->options).diffuse),
       rateHz_(rateHz),
-      length_(resampledAboutCentre({design_->filters.rateHz, 0, design_->filters.length}, rateHz).length) {
-    const int fitting = static_cast<int>(kBankBytes / bytesOfNode(*design_));
-    yawSteps_ = std::clamp(fitting / 12 * 12, kFewestYawSteps, kMostYawSteps);
-    capacity_ = std::max(fitting, yawSteps_ + kFewestTilts);
-    nodes_[{0, 0, 0}] = std::make_shared<Blendable>(design_->mixing, *diffuse_);
-}
-
-FilterBank::Place FilterBank::placeOf(const Pose& pose) const {
-    const Pose offset = (Rotation(design_->options.pose).inverse() * Rotation(pose)).pose();
-    Place place{offset.yawDeg * yawSteps_ / 360, offset.pitchDeg / kTiltStepDeg, offset.rollDeg / kTiltStepDeg};
-    for (double& steps : place) steps = std::abs(steps - std::round(steps)) < kOnLattice ? std::round(steps) : steps;
-    return place;
-}
-
-Pose FilterBank::poseOf(const Key& key) const {
-    const Pose offset{wrapDegrees(key[0] * 360.0 / yawSteps_), key[1] * kTiltStepDeg, key[2] * kTiltStepDeg};
-    return design_->options.pose == Pose() ? offset : (Rotation(design_->options.pose) * Rotation(offset)).pose();
-}
-
-FilterBank::Key FilterBank::wrapped(Key key) const {
-    key[0] = (key[0] % yawSteps_ + yawSteps_) % yawSteps_;
-    return key;
-}
-
-double FilterBank::stepsBetween(const Key& key, const Place& place) const {
-    return std::hypot(std::remainder(key[0] - place[0], yawSteps_), key[1] - place[1], key[2] - place[2]);
-}
-
-std::vector<FilterBank::Key> FilterBank::cornersOf(const Place& place) const {
-    std::set<Key> corners;
-    for (int corner = 0; corner < 8; ++corner) {
-        Key key{};
-        for (int axis = 0; axis < 3; ++axis)
-            key[axis] = nearestInt((corner >> axis & 1) != 0 ? std::ceil(place[axis]) : std::floor(place[axis]));
-        corners.insert(wrapped(key));
-    }
-    return {corners.begin(), corners.end()};
+      length_(resampledAboutCentre({design_->filters.rateHz, 0, design_->filters.length}, rateHz).length),
+      warm_(startsWarm(design_->options)),
+      // Two chains of warm starts meet behind the head with different filters, which must not be blended.
+      lattice_(design_->options.pose, yawStepsFor(*design_), warm_),
+      capacity_(std::max(static_cast<int>(kBankBytes / bytesOfNode(*design_)), lattice_.yawSteps() + kFewestTilts)) {
+    nodes_[{0, 0, 0}] = {{design_, &design_->mixing}, {design_, &design_->solution()}};
 }
 
 FilterBank::Key FilterBank::nearestMade(const Place& place) const {
-    return std::ranges::min_element(nodes_, {}, [&](auto& node) { return stepsBetween(node.first, place); })->first;
+    const auto distance = [&](const auto& node) { return lattice_.stepsBetween(node.first, place); };
+    return std::ranges::min_element(nodes_, {}, distance)->first;
+}
+
+std::optional<FilterBank::Key> FilterBank::nextTowards(const Key& key) const {
+    if (isTried(key) || making_.contains(key)) return std::nullopt;
+    if (!warm_) return key;
+    for (const auto& [parent, weight] : ancestryOf(key).parents) {
+        if (!isTried(parent)) return nextTowards(parent);
+    }
+    return key;
 }
 
 std::optional<FilterBank::Key> FilterBank::mostWanted(const Place& place) const {
     // Tilted filters are made only just ahead of the head, and after the level circle: there are too many for more.
     std::vector<std::pair<double, Key>> wanted;
-    for (const Key& corner : cornersOf(place)) {
-        wanted.emplace_back(stepsBetween(corner, place) - 2, corner);
+    for (const Key& corner : lattice_.cornersOf(place)) {
+        wanted.emplace_back(lattice_.stepsBetween(corner, place) - 2, corner);
         for (const int side : {-1, 1})
-            wanted.emplace_back(yawSteps_, wrapped({corner[0] + side, corner[1], corner[2]}));
+            wanted.emplace_back(lattice_.yawSteps(), lattice_.wrapped({corner[0] + side, corner[1], corner[2]}));
     }
-    for (int yaw = 0; yaw < yawSteps_; ++yaw)
-        wanted.emplace_back(stepsBetween({yaw, 0, 0}, {place[0], 0, 0}), Key{yaw, 0, 0});
-    std::erase_if(wanted, [&](auto& entry) { return nodes_.contains(entry.second) || making_.contains(entry.second); });
-    return wanted.empty() ? std::nullopt : std::optional(std::ranges::min(wanted).second);
+    for (const Key& level : lattice_.keysUpTo(0))
+        wanted.emplace_back(lattice_.stepsBetween(level, {place[0], 0, 0}), level);
+    std::ranges::sort(wanted);
+    for (const auto& [urgency, key] : wanted) {
+        if (const std::optional<Key> next = nextTowards(key)) return next;
+    }
+    return std::nullopt;
 }
 
-bool FilterBank::fillOne(const Pose& pose, const std::stop_token& stop) {
-    const Place place = placeOf(pose);
-    std::unique_lock lock(mutex_);
-    const std::optional<Key> key = design_->settled ? mostWanted(place) : std::nullopt;
-    if (!key) return false;
-    making_.insert(*key);
+std::optional<WarmStart> FilterBank::warmStartOf(const Key& key) const {
+    if (!warm_) return std::nullopt;
+    const Ancestry ancestry = ancestryOf(key);
+    WarmStart start{.guess = Mixing(design_->mixing.bins, design_->mixing.channels),
+                    .shareOfSteps = ancestry.shareOfSteps,
+                    .pullToOwnStart = ancestry.pullToOwnStart};
+    for (const auto& [parent, weight] : ancestry.parents) {
+        if (!nodes_.contains(parent)) return std::nullopt;  // it failed, so this pose starts from nothing
+        const std::vector<Complex>& values = nodes_.at(parent).solution->values;
+        for (std::size_t i = 0; i < values.size(); ++i) start.guess.values[i] += weight * values[i];
+    }
+    return start;
+}
+
+void FilterBank::make(const Key& key, std::unique_lock<std::mutex>& lock, const std::stop_token& stop) {
+    const std::optional<WarmStart> warmStart = warmStartOf(key);
+    making_.insert(key);
     lock.unlock();
 
     DesignOptions options = design_->options;
-    options.pose = poseOf(*key);
+    options.pose = lattice_.poseOf(key);
     Node node;
+    std::string failure;
     try {
-        node = std::make_shared<Blendable>(earmatch::design(design_->array, design_->hrtf, options, {stop}).mixing,
-                                           *diffuse_);
-    } catch (const InputError&) {
-        // A pose can move every design direction out of a narrow field of view. The nearest filters then stand in.
+        Design made = earmatch::design(design_->array, design_->hrtf, options,
+                                       {.stop = stop, .warmStart = warmStart ? &*warmStart : nullptr});
+        node.solution = node.mixing = std::make_shared<const Mixing>(std::move(made.mixing));
+        if (made.unfavoured.bins > 0) node.solution = std::make_shared<const Mixing>(std::move(made.unfavoured));
+    } catch (const InputError& error) {
+        failure = error.what();
     } catch (...) {
         lock.lock();
-        making_.erase(*key);
+        making_.erase(key);
         throw;
     }
     lock.lock();
-    making_.erase(*key);
-    if (!node) node = nodes_.at(nearestMade(placeOf(options.pose)));
-    nodes_[*key] = std::move(node);
-    if (count(nodes_) > capacity_) {
-        const auto distanceIfTilted = [&](auto& made) {
-            return made.first[1] == 0 && made.first[2] == 0 ? -1 : stepsBetween(made.first, place);
-        };
-        nodes_.erase(std::ranges::max_element(nodes_, {}, distanceIfTilted));
+    making_.erase(key);
+    if (node.mixing) {
+        nodes_[key] = std::move(node);
+    } else {
+        failures_[key] = failure;
     }
+}
+
+void FilterBank::forgetFarthestTilt(const Place& place) {
+    // The level circle stays, and so do the poses from which the head's own tilt starts.
+    const auto remoteness = [&](const auto& node) {
+        const Key& key = node.first;
+        const double yawSteps = std::floor(lattice_.stepsBetween({key[0], 0, 0}, {place[0], 0, 0}));
+        const bool onTheWay = key[1] * place[1] >= 0 && key[2] * place[2] >= 0 &&
+                              std::abs(key[1]) < std::abs(place[1]) + 1 && std::abs(key[2]) < std::abs(place[2]) + 1;
+        const bool needed = PoseLattice::isLevel(key) || (onTheWay && yawSteps <= 1);
+        return needed ? -1 : lattice_.stepsBetween(key, place);
+    };
+    const auto farthest = std::ranges::max_element(nodes_, {}, remoteness);
+    if (remoteness(*farthest) >= 0) nodes_.erase(farthest);
+}
+
+bool FilterBank::fillOne(const Pose& pose, const std::stop_token& stop) {
+    const Place place = lattice_.placeOf(pose);
+    std::unique_lock lock(mutex_);
+    const std::optional<Key> key = design_->settled ? mostWanted(place) : std::nullopt;
+    if (!key) return false;
+    make(*key, lock, stop);
+    if (count(nodes_) > capacity_) forgetFarthestTilt(place);
     return true;
 }
 
@@ -121,61 +200,111 @@ void FilterBank::cover(const Pose& pose, const std::stop_token& stop) {
     }
 }
 
-std::vector<EarFilters> FilterBank::circle(const std::stop_token& stop, const Progress& progress) {
+void FilterBank::fillAll(double mostTiltDeg, const std::stop_token& stop, const Progress& progress) {
+    if (!design_->settled) fail("The design is still being worked out. Wait for its figures to settle.");
+    std::vector<Key> keys = lattice_.keysUpTo(static_cast<int>(std::ceil(mostTiltDeg / PoseLattice::kTiltStepDeg)));
+    if (keys.size() * bytesOfNode(*design_) > limits::kWholeBankBytes && mostTiltDeg > 0) {
+        fail(
+            "Following tilts of {:g}° needs {:.0f} MB for one design, and the limit is {:.0f} MB. Follow smaller "
+            "tilts, or "
+            "use fewer taps.",
+            mostTiltDeg, 1e-6 * static_cast<double>(keys.size() * bytesOfNode(*design_)),
+            1e-6 * limits::kWholeBankBytes);
+    }
+    // The level circle comes first, outwards to both sides, so that each core has a chain of its own.
+    std::ranges::stable_sort(keys, {},
+                             [](const Key& key) { return std::pair(!PoseLattice::isLevel(key), std::abs(key[0])); });
+    {
+        const std::scoped_lock lock(mutex_);
+        capacity_ = std::max(capacity_, count(keys) + count(nodes_));
+    }
     parallelFor(2, [&](int) {
-        while (fillOne(design_->options.pose, stop)) {
-            throwIfStopped(stop);
-            if (progress) progress(filled());
+        std::unique_lock lock(mutex_);
+        for (auto first = keys.begin();; throwIfStopped(stop)) {
+            first = std::find_if_not(first, keys.end(), [&](const Key& key) { return isTried(key); });
+            if (first == keys.end()) return;
+            std::optional<Key> next;
+            for (auto key = first; key != keys.end() && !next; ++key) next = nextTowards(*key);
+            if (next) make(*next, lock, stop);
+            lock.unlock();
+            if (!next) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+            if (progress) progress(static_cast<double>(first - keys.begin() + 1) / count(keys));
+            lock.lock();
         }
     });
+}
+
+std::vector<EarFilters> FilterBank::circle(const std::stop_token& stop, const Progress& progress) {
+    fillAll(0, stop, progress);
     std::vector<EarFilters> byYaw;
-    for (int yaw = 0; yaw < yawSteps_; ++yaw) {
-        cover(poseOf({yaw, 0, 0}), stop);
-        byYaw.push_back(at(poseOf({yaw, 0, 0})));
+    for (int yaw = 0; yaw < lattice_.yawSteps(); ++yaw) {
+        checkExact(lattice_.poseOf({yaw, 0, 0}));
+        byYaw.push_back(at(lattice_.poseOf({yaw, 0, 0})));
     }
     return byYaw;
 }
 
-FilterBank::Node FilterBank::blended(const std::map<Key, Node>& nodes, const Place& place, Key key, int axis) const {
-    if (axis == 3) return nodes.at(wrapped(key));
-    key[axis] = nearestInt(std::floor(place[axis]));
-    const double share = place[axis] - key[axis];
-    Node below = blended(nodes, place, key, axis + 1);
-    if (share == 0) return below;
-    ++key[axis];
-    const Node above = blended(nodes, place, key, axis + 1);
-    return above == below ? below : std::make_shared<Blendable>(blendCoherently(*below, *above, share));
-}
-
 EarFilters FilterBank::at(const Pose& pose) const {
-    const Place place = placeOf(pose);
-    std::map<Key, Node> corners;
-    for (const std::scoped_lock lock(mutex_); const Key& key : cornersOf(place)) {
-        corners[key] = nodes_.at(nodes_.contains(key) ? key : nearestMade({1.0 * key[0], 1.0 * key[1], 1.0 * key[2]}));
+    const Place place = lattice_.placeOf(pose);
+    std::map<Key, std::shared_ptr<const Mixing>> nearest;
+    {
+        const std::scoped_lock lock(mutex_);
+        for (const Key& key : lattice_.cornersOf(place)) {
+            const Key made = nodes_.contains(key) ? key : nearestMade({1.0 * key[0], 1.0 * key[1], 1.0 * key[2]});
+            nearest[key] = nodes_.at(made).mixing;
+        }
     }
     const DesignOptions& options = design_->options;
-    return resampledAboutCentre(
-        toFilters(blended(corners, place, {}, 0)->mixing, options.taps, options.rateHz, 1 / design_->array.gain),
-        rateHz_);
+    const auto asFilters = [&](const Mixing& mixing) {
+        return resampledAboutCentre(toFilters(mixing, options.taps, options.rateHz, 1 / design_->array.gain), rateHz_);
+    };
+    if (nearest.size() == 1) return asFilters(*nearest.begin()->second);
+
+    // Corners that share their filters share their Blendable, and so are not blended at all.
+    std::map<const Mixing*, std::shared_ptr<const Blendable>> prepared;
+    std::map<Key, std::shared_ptr<const Blendable>> corners;
+    for (const auto& [key, mixing] : nearest) {
+        std::shared_ptr<const Blendable>& blendable = prepared[mixing.get()];
+        if (!blendable) blendable = std::make_shared<Blendable>(*mixing, *diffuse_);
+        corners[key] = blendable;
+    }
+    constexpr double kTopOfItdHz = 1500;
+    const Frequencies bins = Frequencies::ofFft(options.taps, options.rateHz);
+    const int firstSteppedBin = options.firstEdition ? bins.size : bins.below(kTopOfItdHz);
+    return asFilters(blended(corners, lattice_, place, {}, 0, firstSteppedBin)->mixing);
 }
 
 bool FilterBank::reaches(const Pose& pose) const {
-    const Place place = placeOf(pose);
+    const Place place = lattice_.placeOf(pose);
     const std::scoped_lock lock(mutex_);
-    return std::ranges::any_of(
-        nodes_, [&](auto& node) { return std::abs(std::remainder(node.first[0] - place[0], yawSteps_)) < 2.5; });
+    return std::ranges::any_of(nodes_, [&](const auto& node) {
+        return lattice_.stepsBetween({node.first[0], 0, 0}, {place[0], 0, 0}) < 2.5;
+    });
 }
 
 bool FilterBank::covers(const Pose& pose) const {
     const std::scoped_lock lock(mutex_);
-    return std::ranges::all_of(cornersOf(placeOf(pose)), [&](const Key& corner) { return nodes_.contains(corner); });
+    return std::ranges::all_of(lattice_.cornersOf(lattice_.placeOf(pose)),
+                               [&](const Key& key) { return isTried(key); });
+}
+
+void FilterBank::checkExact(const Pose& pose) const {
+    const std::scoped_lock lock(mutex_);
+    for (const Key& corner : lattice_.cornersOf(lattice_.placeOf(pose))) {
+        if (failures_.contains(corner)) failAt(lattice_.poseOf(corner), failures_.at(corner));
+    }
+}
+
+void FilterBank::checkAllExact() const {
+    const std::scoped_lock lock(mutex_);
+    if (!failures_.empty()) failAt(lattice_.poseOf(failures_.begin()->first), failures_.begin()->second);
 }
 
 double FilterBank::filled() const {
+    const std::vector<Key> level = lattice_.keysUpTo(0);
     const std::scoped_lock lock(mutex_);
-    return static_cast<double>(
-               std::ranges::count_if(nodes_, [](auto& n) { return n.first[1] == 0 && n.first[2] == 0; })) /
-           yawSteps_;
+    return static_cast<double>(std::ranges::count_if(level, [&](const Key& key) { return nodes_.contains(key); })) /
+           count(level);
 }
 
 std::size_t FilterBank::bytes() const {

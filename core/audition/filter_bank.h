@@ -2,9 +2,11 @@
 
 #include <map>
 #include <mutex>
+#include <optional>
 #include <set>
+#include <string>
 
-#include "core/audition/coherent_blend.h"
+#include "core/audition/pose_lattice.h"
 #include "core/base/parallel.h"
 #include "core/design/design.h"
 
@@ -12,9 +14,10 @@ namespace earmatch {
 
 /// One design's filters for every pose of the head, made as they are needed, in bounded memory.
 ///
-/// Poses lie on a lattice around the design's own. Each holds exactly what design() gives for that pose, so what is
-/// heard there is what is plotted, whatever the order of filling. Between them, blendCoherently() joins the
-/// neighbours. Poses are in the array's frame. Any thread may call any method.
+/// Poses lie on a lattice around the design's own. Each holds what design() gives for that pose. A method that
+/// startsWarm() starts each from its neighbours towards the centre, always the same ones, so the filters never depend
+/// on the order of filling. Between the poses, blendCoherently() joins the neighbours. Poses are in the array's frame.
+/// Any thread may call any method.
 class FilterBank {
 public:
     /// Filters come at `rateHz`, whatever the design's own.
@@ -28,8 +31,12 @@ public:
     EarFilters at(const Pose& pose) const;
     /// Whether any filters lie within a few steps of this pose's yaw.
     bool reaches(const Pose& pose) const;
-    /// Whether at() has every filter that it would like for this pose.
+    /// Whether everything that at() would like for this pose has been tried.
     bool covers(const Pose& pose) const;
+    /// A design can fail at some poses, as when a narrow field of view holds none of its directions. The nearest
+    /// filters then stand in, and these refuse, for one pose or for any that was tried.
+    void checkExact(const Pose& pose) const;
+    void checkAllExact() const;
     /// The part of the level circle that is made, from 0 to 1.
     double filled() const;
     std::size_t bytes() const;
@@ -38,30 +45,40 @@ public:
     bool fillOne(const Pose& pose, const std::stop_token& stop = {});
     /// Fills until covers(pose).
     void cover(const Pose& pose, const std::stop_token& stop = {});
-    /// The whole level circle in equal steps from the design's own yaw, filled on both cores.
+    /// Fills every yaw with pitch and roll up to `mostTiltDeg`, on both cores, and keeps them all from then on. Refuses
+    /// if they would pass limits::kWholeBankBytes.
+    void fillAll(double mostTiltDeg, const std::stop_token& stop = {}, const Progress& progress = {});
+    /// The whole level circle in equal steps from the design's own yaw. Refuses a design that fails at any.
     std::vector<EarFilters> circle(const std::stop_token& stop = {}, const Progress& progress = {});
 
 private:
-    /// Steps of yaw, pitch and roll from the design's pose. Yaw runs from 0 to yawSteps_ - 1.
-    using Key = std::array<int, 3>;
-    using Place = std::array<double, 3>;
-    using Node = std::shared_ptr<const Blendable>;
+    using Key = PoseLattice::Key;
+    using Place = PoseLattice::Place;
+    struct Node {
+        std::shared_ptr<const Mixing> mixing, solution;  // see Design; mostly one and the same
+    };
 
-    Place placeOf(const Pose& pose) const;
-    Pose poseOf(const Key& key) const;
-    Key wrapped(Key key) const;
-    double stepsBetween(const Key& key, const Place& place) const;
-    std::vector<Key> cornersOf(const Place& place) const;
+    // These need the lock.
+    bool isTried(const Key& key) const { return nodes_.contains(key) || failures_.contains(key); }
     Key nearestMade(const Place& place) const;
+    /// `key` or, if it must wait for them, one of the poses that it starts from. None if that is being made or tried.
+    std::optional<Key> nextTowards(const Key& key) const;
     std::optional<Key> mostWanted(const Place& place) const;
-    /// Blends the corners in `nodes` along `axis` and the axes after it.
-    Node blended(const std::map<Key, Node>& nodes, const Place& place, Key key, int axis) const;
+    std::optional<WarmStart> warmStartOf(const Key& key) const;
+    void forgetFarthestTilt(const Place& place);
+
+    /// Designs one pose, without the lock meanwhile.
+    void make(const Key& key, std::unique_lock<std::mutex>& lock, const std::stop_token& stop);
 
     DesignPtr design_;
     std::shared_ptr<const Covariance> diffuse_;
-    int rateHz_, length_, yawSteps_, capacity_;
+    int rateHz_, length_;
+    bool warm_;
+    PoseLattice lattice_;
     mutable std::mutex mutex_;
+    int capacity_;
     std::map<Key, Node> nodes_;
+    std::map<Key, std::string> failures_;
     std::set<Key> making_;
 };
 

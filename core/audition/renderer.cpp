@@ -1,5 +1,6 @@
 #include "core/audition/renderer.h"
 
+#include <cassert>
 #include <cstdint>
 #include <utility>
 
@@ -28,7 +29,7 @@ struct FlushTinyNumbers {
 Renderer::Renderer(int rateHz, int block)
     : rateHz_(rateHz),
       block_(block),
-      fade_(nearestInt(0.005 * rateHz)),
+      fade_(nearestInt(kFadeS * rateHz)),
       handedOut_(block),
       gate_(count(fade_)),
       ears_(kEars * block),
@@ -42,11 +43,17 @@ Renderer::Renderer(int rateHz, int block)
 Renderer::~Renderer() {
     freeRetired();
     delete waiting_.load();
+    delete next_;
     delete current_;
     delete previous_;
 }
 
 void Renderer::play(const Feed& feed, int longest, std::span<const EarFilters> filters, Transition transition) {
+    play(feed, longest, {.early = std::make_shared<PartitionedFilters>(filters, block_), .transition = transition});
+}
+
+void Renderer::play(const Feed& feed, int longest, FilterChange change) {
+    assert(change.early);
     freeRetired();
     const int reach = longest / block_ + 1;
     if (!newest_ || newest_->feed.loops != feed.loops || newest_->feed.liveInputs != feed.liveInputs ||
@@ -56,10 +63,10 @@ void Renderer::play(const Feed& feed, int longest, std::span<const EarFilters> f
             Program{feed, Convolver(block_, std::vector(count(feed.loops) + feed.liveInputs, roomy)), roomy,
                     Floats(feed.liveInputs * block_)});
     }
-    auto* message = new Message{newest_, PartitionedFilters(filters, block_), transition};
+    auto* message = new Message{newest_, std::move(change)};
     if (const std::unique_ptr<Message> overtaken{waiting_.exchange(nullptr)};
-        overtaken && overtaken->transition == Transition::OutThenIn) {
-        message->transition = Transition::OutThenIn;
+        overtaken && overtaken->change.transition == Transition::OutThenIn) {
+        message->change.transition = Transition::OutThenIn;
     }
     waiting_ = message;
 }
@@ -76,12 +83,17 @@ void Renderer::freeRetired() {
 }
 
 void Renderer::takeMessage() {
-    if (previous_ != nullptr) return;
-    Message* next = waiting_.exchange(nullptr);
-    if (next == nullptr) return;
+    if (next_ == nullptr && waiting_.load() != nullptr) {
+        holding_ = true;
+        next_ = waiting_.exchange(nullptr);
+        if (next_ != nullptr && next_->change.dueFrame > 0 && clock_ >= next_->change.dueFrame + block_) ++overdue_;
+    }
+    holding_ = next_ != nullptr;
+    if (next_ == nullptr || previous_ != nullptr || clock_ < next_->change.dueFrame) return;
     // The very first program starts from silence with its signals, and so needs no fade.
-    if (current_ == nullptr && position_ == 0) next->program->heard = count(fade_);
-    previous_ = std::exchange(current_, next);
+    if (current_ == nullptr && position_ == 0) next_->program->heard = count(fade_);
+    previous_ = std::exchange(current_, std::exchange(next_, nullptr));
+    holding_ = false;
     faded_ = 0;
 }
 
@@ -91,7 +103,8 @@ void Renderer::advance() {
     blockPosition_ = position_;
     jumpAt_ = block_;
     for (int n = 0; n < block_; ++n, ++position_) {
-        const bool leaving = end > 0 && (position_ < start || position_ >= end - count(fade_));
+        const bool leaving =
+            current_->change.rewind || (end > 0 && (position_ < start || position_ >= end - count(fade_)));
         if (leaving && gate_ == 0 && jumpAt_ == block_) {
             position_ = start;
             jumpAt_ = n;
@@ -101,6 +114,10 @@ void Renderer::advance() {
         gates_[n] = fadeAt(gate_);
     }
     shownPosition_ = position_;
+}
+
+void Renderer::applyFilters(const Message& message, Floats& ears) const {
+    message.program->convolver.apply(*message.change.early, message.change.late.get(), ears.data(), &ears[block_]);
 }
 
 void Renderer::pushInputs(Program& program) {
@@ -121,14 +138,17 @@ void Renderer::pushInputs(Program& program) {
 
 void Renderer::renderBlock() {
     takeMessage();
+    clock_ += block_;
     if (current_ == nullptr) return;
+    // A rewound block has ended one block past the start, with its gate shut.
+    if (previous_ != nullptr && previous_->change.rewind && faded_ == 0 && gate_ == 0) position_ = region_ >> 32;
     advance();
     pushInputs(*current_->program);
-    current_->program->convolver.apply(current_->filters, ears_.data(), &ears_[block_]);
+    applyFilters(*current_, ears_);
     if (previous_ != nullptr) {
         if (previous_->program != current_->program) pushInputs(*previous_->program);
-        previous_->program->convolver.apply(previous_->filters, oldEars_.data(), &oldEars_[block_]);
-        const int wait = current_->transition == Transition::OutThenIn ? count(fade_) : 0;
+        applyFilters(*previous_, oldEars_);
+        const int wait = current_->change.transition == Transition::OutThenIn ? count(fade_) : 0;
         for (int i = 0; i < kEars * block_; ++i) {
             const int frame = faded_ + i % block_;
             ears_[i] = fadeAt(frame - wait) * ears_[i] + (1 - fadeAt(frame)) * oldEars_[i];

@@ -9,12 +9,27 @@
 
 namespace earmatch {
 
+/// The fades of ITU-R BS.1534, which serve for every other change too.
+constexpr double kFadeS = 0.005;
+
 /// How the sound passes from one set of filters to the next.
 enum class Transition {
     /// Equal to running both sets all along and blending their outputs along a raised cosine of about 5 ms.
     CrossFade,
     /// 5 ms out, then 5 ms in, as ITU-R BS.1534 asks.
     OutThenIn,
+};
+
+using PartitionedPtr = std::shared_ptr<const PartitionedFilters>;
+
+struct FilterChange {
+    /// Partitioned for the renderer's block. They are added, and `late` may be null.
+    PartitionedPtr early, late;
+    Transition transition = Transition::CrossFade;
+    /// It begins with the first block at or after this frame of Renderer::clock(). 0 is as soon as possible.
+    std::int64_t dueFrame = 0;
+    /// Holds the signals at the start of their region, so that they are next heard from their beginning.
+    bool rewind = false;
 };
 
 /// The real-time path: loops and live channels, through a convolver, a volume and a limiter.
@@ -33,15 +48,21 @@ public:
 
     /// Replaces what is playing, or what is still waiting to. The position and the inputs' past carry over as long as
     /// the feed is the same and no filter is longer than `longest` ever was.
+    void play(const Feed& feed, int longest, FilterChange change);
     void play(const Feed& feed, int longest, std::span<const EarFilters> filters, Transition transition);
     /// Whether the last play() has yet to reach the output.
-    bool pending() const { return waiting_.load() != nullptr; }
+    bool pending() const { return waiting_.load() != nullptr || holding_; }
 
     /// Reached along a ramp. 0 fades to silence.
     void setGain(float gain) { targetGain_ = gain; }
     /// Loops between two frames, with 5 ms fades. An `end` of 0 lets every signal loop by itself.
     void setRegion(int start, int end) { region_ = static_cast<std::int64_t>(start) << 32 | end; }
 
+    /// The frames that have been rendered so far.
+    std::int64_t clock() const { return clock_; }
+    /// How many changes came after their due frame.
+    int overdueChanges() const { return overdue_; }
+    /// Where the signals are, which looping moves back.
     std::int64_t position() const { return shownPosition_; }
     /// The highest sample of an ear, and the limiter's lowest gain, since the last call.
     float takePeak(int ear) { return peaks_[ear].exchange(0); }
@@ -60,8 +81,7 @@ private:
     };
     struct Message {
         std::shared_ptr<Program> program;
-        PartitionedFilters filters;
-        Transition transition;
+        FilterChange change;
         Message* nextRetired = nullptr;
     };
 
@@ -69,6 +89,7 @@ private:
     void takeMessage();
     void advance();
     void pushInputs(Program& program);
+    void applyFilters(const Message& message, Floats& ears) const;
     void retire(Message* message);
     void freeRetired();
     float fadeAt(int frame) const { return frame <= 0 ? 0 : frame >= count(fade_) ? 1 : fade_[frame]; }
@@ -80,10 +101,12 @@ private:
     std::atomic<Message*> waiting_ = nullptr, retired_ = nullptr;
     std::atomic<float> targetGain_ = 1, limiting_ = 1;
     std::array<std::atomic<float>, kEars> peaks_{};
-    std::atomic<std::int64_t> region_ = 0, shownPosition_ = 0;
+    std::atomic<std::int64_t> region_ = 0, shownPosition_ = 0, clock_ = 0;
+    std::atomic<int> overdue_ = 0;
+    std::atomic<bool> holding_ = false;  // whether there is a next_
 
     // The rest is process()'s own.
-    Message *current_ = nullptr, *previous_ = nullptr;
+    Message *next_ = nullptr, *current_ = nullptr, *previous_ = nullptr;
     int faded_ = 0, handedOut_, gate_;
     std::int64_t position_ = 0, blockPosition_ = 0;
     int jumpAt_ = 0;  // the frame of this block from which the loops are read at position_

@@ -8,7 +8,11 @@ namespace {
 
 Scene inRoom(const Room& room, const Vec3& listenerM, std::vector<Source> sources) {
     for (Source& source : sources) source.positionM = listenerM + source.positionM;
-    return {.kind = Scene::Kind::Room, .room = room, .listenerM = listenerM, .sources = std::move(sources)};
+    return {.kind = Scene::Kind::Room,
+            .room = room,
+            .listenerM = listenerM,
+            .sources = std::move(sources),
+            .commonLoudness = true};
 }
 
 /// Fernandez et al. recorded theirs in a living room, whose size they do not give.
@@ -29,7 +33,7 @@ double Scene::gainOf(int source) const {
 
 const std::vector<ScenePreset>& scenePresets() {
     static const std::vector<ScenePreset> all = {
-        {"free-field", "Free field", {}},
+        {"free-field", "Free field", {.commonLoudness = true}},
         {"imagls-room", "Room of iMagLS 2025", inRoom({.maxOrder = 44}, {4, 2, 1.7}, {{direction(60) * 2}})},
         {"bsm-hall", "Hall of BSM 2020",
          inRoom({.sizeM = {15.5, 9.8, 7.5}, .t60S = 1}, {7, 4.2, 1.7}, {{direction(45) * 2.5}})},

@@ -30,6 +30,9 @@ struct Scene {
     Pose arrayPose;
     bool holdStill = false;
     bool sensorNoise = false;
+    double sensorSnrDb = 0;  // 0 takes the SNR of the live design, or of a test's reference
+    /// Whether playback makes up for how loud the signals and the room are. Simulated files keep their own scale.
+    bool commonLoudness = false;
 
     int referenceOrder = 0;  // 0 leaves the reference unlimited
     bool liftFieldOfView = false;
@@ -37,6 +40,8 @@ struct Scene {
     /// Simulated scenes have positions, and so a true reference.
     bool simulated() const { return kind == Kind::FreeField || kind == Kind::Room; }
     bool hasSources() const { return simulated() || kind == Kind::MeasuredRoom; }
+    /// The noise belongs to the scene, so every design in it gets the same.
+    double noiseSnrDb(double leadingSnrDb) const { return sensorSnrDb != 0 ? sensorSnrDb : leadingSnrDb; }
     /// A source's amplitude, with mute and solo.
     double gainOf(int source) const;
     bool operator==(const Scene&) const = default;

@@ -74,14 +74,27 @@ Pickup Stage::pickup(int source, const Responder& receiver, const Rotation& turn
     return pickupOf(field(source), *arrivalsFor(source, receiver), receiver, turn, rateHz_);
 }
 
+std::string roomShortfall(const Room& room, const SoundField& field, const ByOctave& decayTimesS) {
+    constexpr double kNoticeable = 0.05;  // ISO 3382's just-noticeable difference
+    if (field.cutShort) {
+        return fmt::format("The response is cut at {} s, before it has fallen by 60 dB. Give the room more absorption.",
+                           limits::kRoomResponseS);
+    }
+    if (room.setBy != Room::SetBy::DecayTime || std::abs(midDecayTimeS(decayTimesS) / room.t60S - 1) <= kNoticeable)
+        return {};
+    return fmt::format(
+        "This room cannot decay in {} s at these positions. Allow more reflections, or choose a time that suits its "
+        "size.",
+        room.t60S);
+}
+
 Pickup pickupOf(const SoundField& field, const BlockResponses& arrivals, const Responder& receiver,
-                const Rotation& turn, int rateHz) {
+                const Rotation& turn, int rateHz, BlockResponses::Stretch stretch) {
     Directions directions;
     for (const Arrival& arrival : field.arrivals) directions.push_back(arrival.direction);
     const ImpulseResponses responses = impulseResponses(receiver, turn.inverse() * directions, rateHz);
-    return {SoundField::kLead + responses.lead, arrivals.filtered(receiver.channels(), [&](int arrival, int channel) {
-                return responses.at(arrival, channel);
-            })};
+    const auto responseTo = [&](int arrival, int channel) { return responses.at(arrival, channel); };
+    return {SoundField::kLead + responses.lead, arrivals.filtered(receiver.channels(), responseTo, stretch)};
 }
 
 std::shared_ptr<const Pickup> Stage::atMicrophones(int source, const Array& array) const {

@@ -39,9 +39,12 @@ private:
     std::shared_ptr<const Pickup> measured_;
 };
 
+/// A sentence on how a simulated room falls short of its settings; empty if it does not.
+std::string roomShortfall(const Room& room, const SoundField& field, const ByOctave& decayTimesS);
+
 /// Stage::pickup(), for a caller that holds on to the result of arrivalsFor().
 Pickup pickupOf(const SoundField& field, const BlockResponses& arrivals, const Responder& receiver,
-                const Rotation& turn, int rateHz);
+                const Rotation& turn, int rateHz, BlockResponses::Stretch stretch = BlockResponses::kWhole);
 
 /// For each microphone, its channel in a file of `channels`. Refuses a count that does not fit, naming `file`.
 std::vector<int> channelMap(const Array& array, int channels, const Path& file);

@@ -17,6 +17,26 @@ EarFilters asEarFilters(const std::vector<std::vector<float>>& ears, double gain
     return filters;
 }
 
+/// Whether a scene's responses are long enough to be cut in two.
+bool isReverberant(const Scene& scene) {
+    return scene.kind == Scene::Kind::Room || scene.kind == Scene::Kind::MeasuredRoom;
+}
+
+/// Where the late portion of a source's response begins. 80 ms after the direct sound is ISO 3382's border between
+/// early and late sound. In a measured room, the direct sound is taken to come within another 40 ms.
+int lateStartOf(const Stage& stage, int source) {
+    constexpr double kEarlyS = 0.08, kMeasuredDirectS = 0.04;
+    if (!isReverberant(stage.scene())) return BlockResponses::kWhole.to;
+    const double direct =
+        stage.scene().simulated() ? stage.field(source).arrivals.front().start : kMeasuredDirectS * stage.rateHz();
+    return nearestInt(direct + kEarlyS * stage.rateHz());
+}
+
+BlockResponses::Stretch stretchOf(Portion portion, int lateStart) {
+    return {portion == Portion::Late ? lateStart : 0,
+            portion == Portion::Early ? lateStart : BlockResponses::kWhole.to};
+}
+
 class ReferenceVoice final : public Voice {
 public:
     ReferenceVoice(std::shared_ptr<const Stage> stage, const Hrtf& hrtf, const FieldOfView& fov)
@@ -28,16 +48,18 @@ public:
         }
     }
 
-    std::vector<EarFilters> filters(const Pose& pose) const override {
+    std::vector<EarFilters> filters(const Pose& pose, Portion portion) const override {
         const Rotation turn = Rotation(stage_->scene().arrayPose) * Rotation(pose);
         std::vector<EarFilters> parts(arrivals_.size(), EarFilters(stage_->rateHz(), 1, 0));
         for (int s = 0; s < count(parts); ++s) {
             if (gains_[s] == 0) continue;
-            parts[s] = asEarFilters(pickupOf(stage_->field(s), *arrivals_[s], *ears_, turn, stage_->rateHz()).channels,
-                                    gains_[s], stage_->rateHz());
+            const Pickup ears = pickupOf(stage_->field(s), *arrivals_[s], *ears_, turn, stage_->rateHz(),
+                                         stretchOf(portion, lateStartOf(*stage_, s)));
+            parts[s] = asEarFilters(ears.channels, gains_[s], stage_->rateHz());
         }
         return parts;
     }
+    bool hasLatePortion() const override { return isReverberant(stage_->scene()); }
     int delay() const override { return SoundField::kLead + responseFrame(*ears_, stage_->rateHz()).lead; }
     int length() const override { return length_; }
 
@@ -51,8 +73,8 @@ private:
 
 class DesignVoice final : public Voice {
 public:
-    DesignVoice(const Stage& stage, const Feed& feed, std::shared_ptr<FilterBank> bank)
-        : bank_(std::move(bank)), length_(bank_->length()) {
+    DesignVoice(const Stage& stage, const Feed& feed, std::shared_ptr<FilterBank> bank, double noiseSnrDb)
+        : bank_(std::move(bank)), reverberant_(isReverberant(stage.scene())), length_(bank_->length()) {
         const Scene& scene = stage.scene();
         const Design& design = *bank_->design();
         if (!scene.hasSources()) {
@@ -67,27 +89,30 @@ public:
             for (const std::vector<float>& channel : pickup->channels) rows.push_back({0, channel});
             microphones_.emplace_back(rows, bank_->length());
             gains_.push_back(scene.gainOf(s));
+            lateStarts_.push_back(lateStartOf(stage, s));
             lead_ = pickup->lead;
             length_ = std::max(length_, microphones_.back().length());
         }
-        if (scene.sensorNoise) noise_ = sensorNoiseLevel(stage, feed, design.array, design.options.snrDb);
+        if (scene.sensorNoise) noise_ = sensorNoiseLevel(stage, feed, design.array, noiseSnrDb);
     }
 
-    std::vector<EarFilters> filters(const Pose& pose) const override {
+    std::vector<EarFilters> filters(const Pose& pose, Portion portion) const override {
         EarFilters own = bank_->at(pose);
         if (directInputs_ > 0) return {forRecording(own)};
         std::vector<EarFilters> parts(microphones_.size(), EarFilters(own.rateHz, 1, 0));
         for (int s = 0; s < count(parts); ++s) {
             if (gains_[s] == 0) continue;
             const auto filter = [&](int microphone, int ear) { return std::as_const(own).at(ear, microphone); };
-            parts[s] = asEarFilters(microphones_[s].filtered(kEars, filter), gains_[s], own.rateHz);
+            const auto ears = microphones_[s].filtered(kEars, filter, stretchOf(portion, lateStarts_[s]));
+            parts[s] = asEarFilters(ears, gains_[s], own.rateHz);
         }
-        if (noise_ > 0) {
+        if (noise_ > 0 && portion != Portion::Late) {
             for (float& tap : own.taps) tap *= narrow(noise_);
             parts.push_back(std::move(own));
         }
         return parts;
     }
+    bool hasLatePortion() const override { return reverberant_; }
     int delay() const override { return lead_ + bank_->length() / 2; }
     int length() const override { return length_; }
     FilterBank* bank() const override { return bank_.get(); }
@@ -107,7 +132,8 @@ private:
     std::shared_ptr<FilterBank> bank_;
     std::vector<BlockResponses> microphones_;
     std::vector<double> gains_;
-    std::vector<int> channels_;
+    std::vector<int> channels_, lateStarts_;
+    bool reverberant_;
     int directInputs_ = 0, lead_ = 0, length_;
     double noise_ = 0;
 };
@@ -117,7 +143,7 @@ public:
     StereoVoice(int firstInput, int rateHz) : parts_{{rateHz, firstInput, 0}, {rateHz, kEars, 1}} {
         for (int ear = 0; ear < kEars; ++ear) parts_.back().at(ear, ear)[0] = 1;
     }
-    std::vector<EarFilters> filters(const Pose& /*pose*/) const override { return parts_; }
+    std::vector<EarFilters> filters(const Pose& /*pose*/, Portion /*portion*/) const override { return parts_; }
     int delay() const override { return 0; }
     int length() const override { return 1; }
 
@@ -158,18 +184,23 @@ VoicePtr referenceVoice(const std::shared_ptr<const Stage>& stage, const Hrtf& h
     return std::make_shared<ReferenceVoice>(stage, hrtf, fov);
 }
 
-VoicePtr designVoice(const Stage& stage, const Feed& feed, std::shared_ptr<FilterBank> bank) {
-    return std::make_shared<DesignVoice>(stage, feed, std::move(bank));
+VoicePtr designVoice(const Stage& stage, const Feed& feed, std::shared_ptr<FilterBank> bank, double noiseSnrDb) {
+    return std::make_shared<DesignVoice>(stage, feed, std::move(bank), noiseSnrDb);
 }
 
 VoicePtr stereoVoice(int firstInput, int rateHz) {
     return std::make_shared<StereoVoice>(firstInput, rateHz);
 }
 
-double referenceGain(const Stage& stage, int source, const FieldOfView& fov) {
+double liftOf(const Stage& stage, int source, const FieldOfView& fov) {
     const Scene& scene = stage.scene();
+    if (!scene.liftFieldOfView || !scene.simulated()) return 1;
     const Vec3 fromArray = Rotation(scene.arrayPose).inverse() * stage.field(source).arrivals.front().direction;
-    return scene.gainOf(source) * (scene.liftFieldOfView ? 1 + fov.mask(fromArray) : 1);
+    return 1 + fov.mask(fromArray);
+}
+
+double referenceGain(const Stage& stage, int source, const FieldOfView& fov) {
+    return stage.scene().gainOf(source) * liftOf(stage, source, fov);
 }
 
 Hrtf referenceEars(const Scene& scene, const Hrtf& hrtf, int rateHz) {

@@ -22,8 +22,10 @@ constexpr std::size_t kTextBytes = 16'000'000;
 constexpr int kJsonDepth = 32;
 constexpr std::size_t kLoadedSamples = 200'000'000;  // frames x channels of a sound that is held in memory
 constexpr int kPinnedDesigns = 7;
+constexpr std::size_t kWholeBankBytes = 1'000'000'000;  // one design at every pose of a listening test
 constexpr int kSources = 8;
 constexpr double kImages = 6e6;
-constexpr double kRoomResponseS = 4.0;
+constexpr double kDecayTimeS = 4.0;
+constexpr double kRoomResponseS = 6.0;
 
 }  // namespace earmatch::limits

@@ -1,6 +1,8 @@
 #include "core/base/text.h"
 
 #include <cstdint>
+#include <filesystem>
+#include <locale>
 
 #include "core/base/error.h"
 #include "core/base/numbers.h"
@@ -28,6 +30,32 @@ std::string lowered(std::string_view text) {
     std::string lower(text);
     for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c + 'a' - 'A') : c;
     return lower;
+}
+
+std::string folded(std::string_view text) {
+    // Case beyond ASCII needs a locale's tables. Without this one, only A to Z change.
+    static const std::locale unicode = [] {
+        try {
+            return std::locale("C.UTF-8");
+        } catch (const std::runtime_error&) {
+            return std::locale::classic();
+        }
+    }();
+    if (!isUtf8(text)) return lowered(trimmed(text));
+    const auto isBlank = [](char32_t c) {
+        const bool typographic = c == 0xA0 || (c >= 0x2000 && c <= 0x200B) || c == 0x202F || c == 0x3000 || c == 0xFEFF;
+        return c <= ' ' || typographic;
+    };
+    std::u32string plain;
+    for (const char32_t c : std::filesystem::path(std::u8string(text.begin(), text.end())).u32string()) {
+        if (!isBlank(c)) {
+            plain += c <= 0xFFFF ? static_cast<char32_t>(std::tolower(static_cast<wchar_t>(c), unicode)) : c;
+        } else if (!plain.empty() && plain.back() != ' ') {
+            plain += ' ';
+        }
+    }
+    const std::u8string bytes = std::filesystem::path(plain).u8string();
+    return std::string(trimmed(std::string(bytes.begin(), bytes.end())));
 }
 
 std::string replaced(std::string text, std::string_view from, std::string_view to) {

@@ -10,6 +10,9 @@ namespace earmatch {
 std::string_view trimmed(std::string_view text);
 /// Changes only A to Z, whatever the locale.
 std::string lowered(std::string_view text);
+/// For comparing what people type: in lower case in any alphabet, with each run of blanks of any kind as one space, and
+/// none at the ends.
+std::string folded(std::string_view text);
 std::string replaced(std::string text, std::string_view from, std::string_view to);
 /// Keeps empty parts.
 std::vector<std::string> split(std::string_view text, char separator);

@@ -25,9 +25,9 @@ AudioOutput::AudioOutput(const Playback& playback, int rateHz, int liveInputs)
 }
 
 AudioOutput::~AudioOutput() {
-    constexpr double kFadeS = 0.05;  // ten time constants of the renderer's volume
+    constexpr double kFadeOutS = 0.05;  // ten time constants of the renderer's volume
     conductor_.renderer().setGain(0);
-    if (failure().empty()) std::this_thread::sleep_for(std::chrono::duration<double>(kFadeS + latencyS()));
+    if (failure().empty()) std::this_thread::sleep_for(std::chrono::duration<double>(kFadeOutS + latencyS()));
     stream_->detach();
 }
 

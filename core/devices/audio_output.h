@@ -30,6 +30,10 @@ public:
     /// From the callback to the device, as far as the sound system tells or was asked.
     double latencyS() const { return stream_->latencyS(); }
 
+    /// The most that the device takes from the renderer at one go: a buffer, or the half of its queue that a server
+    /// refills.
+    int burstFrames() const { return std::max(bufferFrames(), nearestInt(latencyS() * rateHz() / 2)); }
+
     int underruns() const { return stream_->dropouts(); }
     double slowestCallbackS() const { return slowestS_; }
     /// Why the sound has ended for good, with the remedy; empty while it plays. Ask now and then, from one thread.

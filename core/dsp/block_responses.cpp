@@ -33,24 +33,29 @@ BlockResponses::BlockResponses(const std::vector<Row>& rows, int filterLength)
     });
 }
 
-std::vector<std::vector<float>> BlockResponses::filtered(int outputs, const Filter& filter) const {
-    const int width = padded(size_ / 2 + 1), blocks = (length_ + hop_ - 1) / hop_;
-    std::vector<std::vector<float>> results(outputs, std::vector<float>(length_));
+std::vector<std::vector<float>> BlockResponses::filtered(int outputs, const Filter& filter, Stretch stretch) const {
+    const auto blockAfter = [&](int sample) { return (std::min(sample, length_) + hop_ - 1) / hop_; };
+    const int width = padded(size_ / 2 + 1), firstBlock = blockAfter(stretch.from), endBlock = blockAfter(stretch.to);
+    const int length = firstBlock < endBlock ? std::min(length_, (endBlock - 1) * hop_ + size_) : 0;
+    std::vector<std::vector<float>> results(outputs, std::vector<float>(length));
+    if (length == 0) return results;
     parallelFor(outputs, [&](int output) {
         RealFft fft(size_);
-        Floats spectrum(2 * width), sums(std::size_t{2} * width * blocks);
+        Floats spectrum(2 * width), sums(std::size_t{2} * width * endBlock);
         for (int r = 0; r < count(spans_); ++r) {
+            const int first = std::max(spans_[r].first, firstBlock), end = std::min(spans_[r].end, endBlock);
+            if (first >= end) continue;
             fft.forwardToRow(filter(r, output), spectrum.data());
-            const float* row = &spectra_[spans_[r].offset];
-            for (int b = spans_[r].first; b < spans_[r].end; ++b, row += 2 * width) {
+            for (int b = first; b < end; ++b) {
+                const float* row = &spectra_[spans_[r].offset + std::size_t{2} * width * (b - spans_[r].first)];
                 kernels::multiplyAdd(row, spectrum.data(), 1, width, &sums[2 * width * b]);
             }
         }
-        for (int b = 0; b < blocks; ++b) {
+        for (int b = firstBlock; b < endBlock; ++b) {
             fft.inverseFromRow(&sums[2 * width * b]);
             const float* time = fft.time().data();
             float* out = &results[output][b * hop_];
-            for (int n = 0, size = std::min(size_, length_ - b * hop_); n < size; ++n) out[n] += time[n];
+            for (int n = 0, size = std::min(size_, length - b * hop_); n < size; ++n) out[n] += time[n];
         }
     });
     return results;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 
 #include "core/dsp/fft.h"
 
@@ -23,8 +24,15 @@ public:
     int length() const { return length_; }
     std::size_t bytes() const { return sizeof(float) * spectra_.size(); }
 
-    /// For each output, the sum over rows of the row convolved with filter(row, output).
-    std::vector<std::vector<float>> filtered(int outputs, const Filter& filter) const;
+    /// A stretch of the rows, in samples. Both ends are rounded up to a block, so stretches that meet add up exactly.
+    struct Stretch {
+        int from, to;
+    };
+    static constexpr Stretch kWhole{0, std::numeric_limits<int>::max()};
+
+    /// For each output, the sum over rows of a stretch of the row convolved with filter(row, output). The result
+    /// starts at sample 0, and is empty if the stretch is.
+    std::vector<std::vector<float>> filtered(int outputs, const Filter& filter, Stretch stretch = kWhole) const;
 
 private:
     struct Span {

@@ -55,9 +55,8 @@ void Convolver::push(int input, const float* samples) {
     fft_.forwardToRow(in.window, &in.spectra[2 * fft_.rowWidth() * in.newest]);
 }
 
-void Convolver::apply(const PartitionedFilters& filters, float* left, float* right) {
+void Convolver::accumulate(const PartitionedFilters& filters) {
     const int width = fft_.rowWidth(), row = 2 * width;
-    std::fill(sums_.begin(), sums_.end(), 0.0F);
     for (int i = 0; i < kEars * std::min(inputs(), filters.inputs()); ++i) {
         const Input& in = inputs_[i / kEars];
         const PartitionedFilters::Path& path = filters.paths_[i];
@@ -69,8 +68,14 @@ void Convolver::apply(const PartitionedFilters& filters, float* left, float* rig
         kernels::multiplyAdd(&in.spectra[row * start], spectra, beforeWrap, width, sum);
         kernels::multiplyAdd(in.spectra.data(), spectra + row * beforeWrap, partitions - beforeWrap, width, sum);
     }
+}
+
+void Convolver::apply(const PartitionedFilters& filters, const PartitionedFilters* more, float* left, float* right) {
+    std::fill(sums_.begin(), sums_.end(), 0.0F);
+    accumulate(filters);
+    if (more != nullptr) accumulate(*more);
     for (int ear = 0; ear < kEars; ++ear) {
-        fft_.inverseFromRow(&sums_[row * ear]);
+        fft_.inverseFromRow(&sums_[2 * fft_.rowWidth() * ear]);
         std::copy_n(&fft_.time()[block_], block_, ear == 0 ? left : right);
     }
 }

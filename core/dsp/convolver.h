@@ -40,9 +40,13 @@ public:
     /// Takes the next block() samples of one input. Call it once for each input and block.
     void push(int input, const float* samples);
     /// Writes block() samples for each ear, for the block that was pushed last.
-    void apply(const PartitionedFilters& filters, float* left, float* right);
+    void apply(const PartitionedFilters& filters, float* left, float* right) { apply(filters, nullptr, left, right); }
+    /// The same for the sum of two sets of filters. The second may be null.
+    void apply(const PartitionedFilters& filters, const PartitionedFilters* more, float* left, float* right);
 
 private:
+    void accumulate(const PartitionedFilters& filters);
+
     struct Input {
         int reach, newest;
         Floats window, spectra;

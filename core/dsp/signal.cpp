@@ -30,6 +30,14 @@ double energy(std::span<const float> samples) {
     return sum;
 }
 
+double peakOf(const Signal& signal) {
+    float peak = 0;
+    for (const std::vector<float>& channel : signal.channels) {
+        for (const float sample : channel) peak = std::max(peak, std::abs(sample));
+    }
+    return peak;
+}
+
 bool allFinite(std::span<const float> samples) {
     return std::all_of(samples.begin(), samples.end(), [](float sample) { return std::isfinite(sample); });
 }

@@ -37,6 +37,8 @@ private:
 std::vector<float> convolve(std::span<const float> a, std::span<const float> b);
 
 double energy(std::span<const float> samples);
+/// The highest magnitude of any sample.
+double peakOf(const Signal& signal);
 bool allFinite(std::span<const float> samples);
 
 }  // namespace earmatch

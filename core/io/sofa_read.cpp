@@ -188,6 +188,8 @@ std::string libmysofaComplaint(const Path& file) {
 
 Path defaultHrtfFile() {
     for (const char* prefix : {EARMATCH_MYSOFA_PREFIX, "/usr", "/usr/local"}) {
+        // pkg-config may know no prefix, and a relative one would lead into the working directory.
+        if (!Path(prefix).is_absolute()) continue;
         for (const char* name : {"MIT_KEMAR_normal_pinna.sofa", "default.sofa"}) {
             std::error_code missing;
             if (Path file = Path(prefix) / "share" / "libmysofa" / name;

@@ -8,8 +8,6 @@
 namespace earmatch {
 namespace {
 
-constexpr int kMostSignals = 12;
-
 template <class Items>
 void checkNames(const Items& items, const char* what, int most) {
     if (items.empty() || count(items) > most)
@@ -71,6 +69,35 @@ const Parameters<TestPlan>& planParameters() {
                   {.key = "training",
                    .label = "Familiarisation and training",
                    .help = "Listeners hear every signal, then take one trial that does not count."}),
+        parameter(EARMATCH_FIELD(TestPlan, requireHundred),
+                  {.key = "require-100",
+                   .label = "Require one score of 100",
+                   .help = "A trial cannot end until one signal, presumably the hidden reference, has 100."}),
+        parameter(EARMATCH_FIELD(TestPlan, tracking),
+                  {.key = "tracking",
+                   .label = "Tracker",
+                   .help = "If it is required, no trial starts or goes on without its data.",
+                   .choices = {{"if-connected", "If connected"}, {"required", "Required"}, {"off", "Not used"}}}),
+        parameter(EARMATCH_FIELD(TestPlan, mostTiltDeg),
+                  {.key = "most-tilt",
+                   .label = "Follow tilts to",
+                   .unit = "°",
+                   .help = "Every signal follows pitch and roll this far and no further. More takes longer to prepare.",
+                   .range = {0, 30},
+                   .step = 10},
+                  [](const TestPlan& plan) { return plan.tracking != HeadTracking::Off && !plan.firstEdition; }),
+        parameter(EARMATCH_FIELD(TestPlan, fixedLevel),
+                  {.key = "fixed-level",
+                   .label = "Fixed level",
+                   .help = "Every listener gets the same level, and cannot change it."}),
+        parameter(EARMATCH_FIELD(TestPlan, levelDb),
+                  {.key = "level",
+                   .label = "Level",
+                   .unit = "dB",
+                   .help = "The volume for every listener.",
+                   .range = {-60, 24},
+                   .slider = {-40, 12}},
+                  [](const TestPlan& plan) { return plan.fixedLevel; }),
         parameter(EARMATCH_FIELD(TestPlan, diffuseField), *findParameter(playbackParameters(), "diffuse-eq")),
         parameter(EARMATCH_FIELD(TestPlan, headphones), *findParameter(playbackParameters(), "headphones")),
     };
@@ -129,6 +156,17 @@ void forEachFile(TestPlan& plan, const std::function<void(std::string&)>& visit)
     ifNamed(plan.headphones);
 }
 
+void checkPoses(const TestPlan& plan, const TestScene& scene) {
+    if (scene.scene.simulated() || plan.firstEdition) return;
+    for (const Condition& condition : plan.conditions) {
+        if (!condition.files.empty() || condition.setup.design.pose == plan.reference.design.pose) continue;
+        fail(
+            "The condition \"{}\" has another pose of the head than the reference, but the array in the recorded scene "
+            "\"{}\" cannot be turned. Give all designs one pose, or use a simulated scene.",
+            excerpt(condition.name), excerpt(scene.name));
+    }
+}
+
 void checkPlan(const TestPlan& plan) {
     checkNames(plan.conditions, "condition", 16);
     checkNames(plan.scenes, "scene", 50);
@@ -149,34 +187,16 @@ void checkPlan(const TestPlan& plan) {
         if (!scene.scene.simulated() && scene.referenceFile.empty())
             fail("The scene \"{}\" was recorded, so it has no true reference. Give it a reference file.",
                  excerpt(scene.name));
+        checkPoses(plan, scene);
     }
 }
 
-std::vector<std::string> departuresFromStandard(const TestPlan& plan) {
-    std::vector<std::string> notes;
-    for (int a = 0; a < count(plan.attributes); ++a) {
-        const Attribute& attribute = plan.attributes[a];
-        if (const int signals = count(plan.signalsOf(a)); signals > kMostSignals) {
-            notes.push_back(fmt::format("\"{}\" has {} hidden signals; the standard allows {}.", attribute.name,
-                                        signals, kMostSignals));
-        }
-        if (!attribute.anchor35 || !attribute.anchor70)
-            notes.push_back(fmt::format("\"{}\" lacks the standard's 3.5 or 7 kHz anchor.", attribute.name));
-    }
-    if (!plan.training) notes.emplace_back("The standard asks for training before the trials.");
-    if (plan.levelMatch == LevelMatch::None)
-        notes.emplace_back("Levels are not matched, so loudness may decide the ratings.");
-    if (count(plan.scenes) < 5)
-        notes.push_back(
-            fmt::format("The standard asks for at least five items; this test has {}.", plan.scenes.size()));
-    const auto isFile = [](const Condition& condition) { return !condition.files.empty(); };
-    const bool anyFixed = std::ranges::any_of(plan.conditions, isFile) ||
-                          std::ranges::any_of(plan.scenes, [](auto& s) { return !s.referenceFile.empty(); });
-    const bool anyLive = !std::ranges::all_of(plan.conditions, isFile) ||
-                         std::ranges::any_of(plan.scenes, [](auto& s) { return s.referenceFile.empty(); });
-    if (anyFixed && anyLive)
-        notes.emplace_back("Sound files do not follow the head, so with a tracker they give themselves away.");
-    return notes;
+std::string suggestedName(const Scene& scene) {
+    if (!scene.hasSources()) return scene.file.empty() ? "Scene" : Path(scene.file).stem().string();
+    const std::string& signal = scene.sources.front().signal;
+    const auto builtIn = std::ranges::find(builtInSignals(), signal, &BuiltInSignal::key);
+    const std::string sound = builtIn != builtInSignals().end() ? builtIn->label : Path(signal).stem().string();
+    return scene.kind == Scene::Kind::FreeField ? sound : sound + " in a room";
 }
 
 TestPlan planFromProject(const Project& project) {
@@ -186,7 +206,7 @@ TestPlan planFromProject(const Project& project) {
     if (std::ranges::count(project.pinned, project.setup, &Pinned::setup) == 0) {
         plan.conditions.push_back({unusedName(suggestedName(project.setup), plan.conditions), project.setup});
     }
-    plan.scenes = {{"Scene 1", project.scene}};
+    plan.scenes = {{suggestedName(project.scene), project.scene}};
     return plan;
 }
 

@@ -41,6 +41,9 @@ struct Attribute {
     bool operator==(const Attribute&) const = default;
 };
 
+/// Whether the sound follows the listener's head.
+enum class HeadTracking { IfConnected, Required, Off };
+
 struct TestPlan {
     std::string name = "Listening test";
     std::vector<Condition> conditions;
@@ -52,6 +55,14 @@ struct TestPlan {
     bool training = true;
     Playback::DiffuseField diffuseField = Playback::DiffuseField::Auto;
     std::string headphones;
+    HeadTracking tracking = HeadTracking::IfConnected;
+    /// The sound follows pitch and roll this far, for the reference as for the designs.
+    int mostTiltDeg = 10;
+    bool fixedLevel = false;
+    double levelDb = -6;
+    bool requireHundred = false;
+    /// A plan from a test of version 1, whose stimuli must stay as they were. See firstEditionFaults().
+    bool firstEdition = false;
 
     /// The names of a trial's hidden signals: the reference, the conditions, then the anchors.
     std::vector<std::string> signalsOf(int attribute) const;
@@ -64,14 +75,15 @@ const Parameters<Attribute>& attributeParameters();
 
 void forEachFile(TestPlan& plan, const std::function<void(std::string&)>& visit);
 
+/// Refuses designs for different poses in a scene whose array cannot be turned.
+void checkPoses(const TestPlan& plan, const TestScene& scene);
 /// Refuses a plan that cannot be run, such as one with no conditions or with two of one name.
 void checkPlan(const TestPlan& plan);
 
-/// A sentence for each way in which the plan departs from ITU-R BS.1534-3.
-std::vector<std::string> departuresFromStandard(const TestPlan& plan);
-
 /// The project's live and pinned designs in its scene.
 TestPlan planFromProject(const Project& project);
+/// A name for a scene, after its first sound.
+std::string suggestedName(const Scene& scene);
 /// The tests of Berebi et al. (2025) and Fernandez et al. (2024), with the project's array and HRTF.
 TestPlan iMagLsPlan(const Project& project);
 TestPlan fieldOfViewPlan(const Project& project);

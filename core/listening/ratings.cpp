@@ -40,6 +40,13 @@ std::string plainText(std::string_view cell) {
     return std::string(trimmed(replaced(unguarded(cell), "\u00A0", " ")));
 }
 
+/// A column such as a volume of -6 dB must stay a number, where other text that starts so gets an apostrophe.
+CsvWriter::Cell numberOrText(const std::string& text) {
+    const std::optional<double> number = parseNumber(text);
+    if (number && std::isfinite(*number) && fmt::format("{:.9g}", *number + 0.0) == text) return *number;
+    return text;
+}
+
 Rating ratingOf(const TableRow& row, const TableRow& header, const std::vector<std::string>& names) {
     static const std::map<std::string, std::string Rating::*> texts = {
         {"session_test_id", &Rating::test}, {"session_uuid", &Rating::listener},
@@ -122,7 +129,7 @@ std::string formatRatings(const std::vector<Rating>& ratings) {
         cells = {rating.test, rating.scene, rating.attribute};
         for (const std::string& name : extras) {
             const auto found = std::ranges::find(rating.extras, name, &std::pair<std::string, std::string>::first);
-            cells.emplace_back(found == rating.extras.end() ? "" : found->second);
+            cells.push_back(numberOrText(found == rating.extras.end() ? "" : found->second));
         }
         cells.insert(cells.end(), {rating.listener, rating.trial, rating.condition, rating.score,
                                    rating.timeMs.value_or(NAN), rating.comment});

@@ -14,6 +14,9 @@ inline constexpr const char *kHiddenReference = "reference", *kLowAnchor = "anch
 inline constexpr const char *kMonoAnchor = "anchor-mono", *kDullAnchor = "anchor-500",
                             *kDullMonoAnchor = "anchor-mono-500";
 
+/// The id of the training page in an export for webMUSHRA, which stores its ratings with the rest.
+inline constexpr const char* kTrainingTrial = "earmatch-training";
+
 /// Whether a condition is the hidden reference or an anchor: "anchor" with nothing after it but digits, or a suffix
 /// such as "-mono". The significance tests leave these out.
 bool isReferenceOrAnchor(const std::string& condition);

@@ -171,7 +171,10 @@ std::vector<Exclusion> screenListeners(const Ratings& ratings) {
     return excluded;
 }
 
-Results analyseRatings(const Ratings& ratings, bool screening) {
+Results analyseRatings(const Ratings& all, bool screening) {
+    Ratings ratings = all;
+    const bool trained =
+        std::erase_if(ratings, [](const Rating& rating) { return rating.trial == kTrainingTrial; }) > 0;
     Results results{{},
                     0,
                     distinct(ratings, &Rating::condition),
@@ -190,6 +193,7 @@ Results analyseRatings(const Ratings& ratings, bool screening) {
     std::ranges::sort(results.scenes);
     std::ranges::sort(results.attributes);
 
+    if (trained) results.notes.emplace_back("The training trial is left out.");
     const bool otherScale = std::ranges::all_of(ratings, [](const Rating& rating) { return rating.score <= 10; });
     if (screening && otherScale) {
         results.notes.emplace_back(

@@ -35,7 +35,7 @@ struct Results {
     std::vector<std::string> notes;
 };
 
-Results analyseRatings(const std::vector<Rating>& ratings, bool screening = true);
+Results analyseRatings(const std::vector<Rating>& all, bool screening = true);
 
 /// "*", "**" or "***" below 0.05, 0.01 and 0.001; else empty.
 std::string significanceMark(const std::optional<double>& p);

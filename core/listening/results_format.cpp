@@ -26,6 +26,7 @@ void addSlice(const Slice& slice, const Results& results, Json& object) {
         object["conditions"][results.conditions[c]] = {{"n", d.n},
                                                        {"mean", d.mean},
                                                        {"median", d.median},
+                                                       {"quartiles", {d.lowerQuartile, d.upperQuartile}},
                                                        {"ci95", interval(d.meanInterval)},
                                                        {"median_ci95", interval(d.medianInterval)}};
     }
@@ -82,22 +83,23 @@ std::string ResultsTable::csv() const {
 std::vector<ResultsTable> resultsTables(const Results& results) {
     ResultsTable means{"conditions",
                        {"scene", "attribute", "condition", "n", "mean", "mean_low", "mean_high", "median", "median_low",
-                        "median_high"}};
+                        "median_high", "lower_quartile", "upper_quartile"}};
     ResultsTable friedman{"friedman", {"scene", "attribute", "n", "chi2", "df", "p"}};
     ResultsTable tukey{"tukey", {"scene", "attribute", "a", "b", "mean_rank_difference", "p", "mark"}};
     ResultsTable bonferroni{"bonferroni", {"scene", "attribute", "a", "b", "mean_difference", "p", "mark"}};
     ResultsTable anova{"anova", {"effect", "F", "df1", "df2", "p", "gg_epsilon", "p_gg", "partial_eta_squared"}};
     ResultsTable excluded{"excluded", {"listener", "reason"}};
     for (const Slice& slice : results.slices) {
-        const std::string scene = slice.scene.empty() ? "all" : slice.scene,
-                          attribute = slice.attribute.empty() ? "all" : slice.attribute;
+        const std::string scene = slice.scene.empty() ? "all" : slice.scene;
+        const std::string attribute = slice.attribute.empty() ? "all" : slice.attribute;
         for (int c = 0; c < count(slice.conditions); ++c) {
             const Description& d = slice.conditions[c];
             const auto ofMean = d.meanInterval.value_or(std::pair(NAN, NAN)),
                        ofMedian = d.medianInterval.value_or(std::pair(NAN, NAN));
             if (d.n > 0)
                 means.rows.push_back({scene, attribute, results.conditions[c], 1.0 * d.n, d.mean, ofMean.first,
-                                      ofMean.second, d.median, ofMedian.first, ofMedian.second});
+                                      ofMean.second, d.median, ofMedian.first, ofMedian.second, d.lowerQuartile,
+                                      d.upperQuartile});
         }
         const auto addPairs = [&](ResultsTable& table, const std::vector<Comparison>& pairs) {
             for (const Comparison& pair : pairs) {

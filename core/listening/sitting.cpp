@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <numeric>
+#include <set>
 
 #include "core/base/random.h"
 #include "core/base/text.h"
@@ -49,12 +50,53 @@ Trial trialFrom(const Json& stored, const TestPlan& plan) {
     return trial;
 }
 
-Answer answerFrom(const Json& stored) {
-    Answer answer{stored.at("scores"), stored.at("comment"), stored.at("time_ms"), stored.at("volume_db"),
-                  nearestInt(std::clamp<double>(stored.at("underruns"), 0, 1e9))};
-    if (answer.scores.size() != stored.at("signals").size())
-        fail("A trial has not one score for each signal. Go back to a saved copy.");
+Json toJson(const Answer& answer) {
+    // JSON has null for NaN.
+    Json stored = {{"scores", answer.scores},
+                   {"comment", answer.comment},
+                   {"time_ms", answer.timeMs},
+                   {"volume_db", answer.volumeDb},
+                   {"underruns", answer.underruns}};
+    if (answer.record) stored["record"] = toJson(trialRecordFields(), *answer.record);
+    return stored;
+}
+
+Answer answerFrom(const Json& stored, std::size_t sliders, bool finished) {
+    Answer answer{.comment = stored.at("comment"),
+                  .timeMs = stored.at("time_ms"),
+                  .volumeDb = stored.at("volume_db"),
+                  .underruns = nearestInt(std::clamp<double>(stored.at("underruns"), 0, 1e9))};
+    for (const Json& score : stored.at("scores"))
+        answer.scores.push_back(score.is_null() && !finished ? NAN : score.get<double>());
+    if (answer.scores.size() != sliders) fail("A trial has not one score for each signal. Go back to a saved copy.");
+    if (stored.contains("record")) answer.record = ownerFrom(trialRecordFields(), stored["record"]);
     return answer;
+}
+
+Draft draftFrom(const Json& stored, std::size_t sliders) {
+    Draft draft{answerFrom(stored, sliders, false), stored.at("heard"), stored.at("reference_heard")};
+    draft.heard.resize(sliders);
+    return draft;
+}
+
+Json toJson(const ListenerSettings& settings) {
+    Json stored = {{"volume_db", settings.volumeDb}, {"trained", settings.trained}};
+    if (settings.tracked) stored["tracked"] = *settings.tracked;
+    if (settings.tracked == true) stored["tracker"] = toJson(trackerParameters(), settings.tracker);
+    return stored;
+}
+
+/// A level from a file goes to someone's ears, so it is held to the range of the volume control.
+double checkedVolumeDb(const Json& stored) {
+    return std::get<double>(valueFrom(*findParameter(playbackParameters(), "volume"), stored));
+}
+
+ListenerSettings settingsFrom(const Json& stored) {
+    ListenerSettings settings{.volumeDb = checkedVolumeDb(stored.at("volume_db")),
+                              .tracker = ownerFrom(trackerParameters(), stored.value("tracker", Json::object())),
+                              .trained = stored.at("trained")};
+    if (stored.contains("tracked")) settings.tracked = stored["tracked"].get<bool>();
+    return settings;
 }
 
 Json checkedSitting(std::string_view text) {
@@ -63,38 +105,76 @@ Json checkedSitting(std::string_view text) {
     return document;
 }
 
+/// The hash keeps apart ids that differ only in what a file's name cannot hold.
+Path fileOfListener(const Path& folder, const std::string& listener, const char* extension) {
+    return folder / fmt::format("{}-{:012x}{}", safeFileName(listener), hashOf(listener) >> 16, extension);
+}
+
+/// The stored id that `typed` stands for, or else `typed` itself. Version 1 let "Ada" and "ada" be two listeners, so an
+/// exact match comes first.
+std::string knownListener(const Path& folder, const std::string& typed) {
+    if (std::filesystem::exists(fileOfListener(folder, typed, kSittingExtension))) return typed;
+    for (const Path& file : sittingFilesIn(folder)) {
+        try {
+            std::string stored =
+                fromJson([&]() -> std::string { return checkedSitting(readText(file)).at("listener"); });
+            if (folded(stored) == folded(typed)) return stored;
+        } catch (const InputError&) {
+            // Another listener's damaged file must not keep this one from the test.
+        }
+    }
+    return typed;
+}
+
+std::vector<std::pair<std::string, std::string>> columnsOf(const Answer& answer) {
+    std::vector<std::pair<std::string, std::string>> columns = {{"underruns", std::to_string(answer.underruns)},
+                                                                {"volume_db", fmt::format("{:g}", answer.volumeDb)}};
+    for (const Parameter<TrialRecord>& field : trialRecordFields())
+        columns.emplace_back(field.jsonKey(), answer.record ? field.format(field.get(*answer.record)) : "");
+    return columns;
+}
+
 }  // namespace
 
-Sitting::Sitting(SavedTest test, const std::string& listener)
-    : test_(std::move(test)),
-      listener_(trimmed(listener)),
-      seed_(static_cast<std::uint32_t>(Random(hashOf(test_.id + "\n" + listener_)).next())) {
-    if (listener_.empty() || listener_.size() > 200)
+Sitting::Sitting(SavedTest test, const std::string& listener) : test_(std::move(test)), listener_(trimmed(listener)) {
+    if (folded(listener_).empty() || listener_.size() > 200)
         fail("The listener needs an id of up to 200 characters. Type one.");
-    prepareFolder(test_.resultsFolder());
-    // The hash keeps apart ids that differ only in what a file's name cannot hold.
-    const Path stem =
-        test_.resultsFolder() / fmt::format("{}-{:012x}", safeFileName(listener_), hashOf(listener_) >> 16);
-    file_ = Path(stem).concat(kSittingExtension);
-    lock_ = tryLock(Path(stem).concat(".lock"));
-    if (!lock_)
+    const Path folder = test_.resultsFolder();
+    prepareFolder(folder);
+    listener_ = knownListener(folder, listener_);
+    seed_ = static_cast<std::uint32_t>(Random(hashOf(test_.id + "\n" + listener_)).next());
+    file_ = fileOfListener(folder, listener_, kSittingExtension);
+    // One lock is against another spelling of the id, and one against an earlier Earmatch.
+    for (const std::string& spelling : std::set{folded(listener_), listener_}) {
+        if (locks_.emplace_back(tryLock(fileOfListener(folder, spelling, ".lock")))) continue;
         fail("The listener \"{}\" is taking this test in another window. Close that one, or use another id.",
              excerpt(listener_));
-    if (!std::filesystem::exists(file_)) {
-        trials_ = orderFor(test_.plan, seed_);
-        return;
     }
-    reading(file_, [&] {
-        fromJson([&] {
-            const Json stored = checkedSitting(readText(file_));
-            seed_ = stored.at("seed");
-            for (const Json& trial : stored.at("trials")) {
-                if (trial.contains("scores") && answers_.size() == trials_.size())
-                    answers_.push_back(answerFrom(trial));
-                trials_.push_back(trialFrom(trial, test_.plan));
-            }
-        });
-    });
+    if (std::filesystem::exists(file_)) {
+        reading(file_, [this] { fromJson([this] { read(); }); });
+    } else {
+        trials_ = orderFor(test_.plan, seed_);
+    }
+}
+
+void Sitting::read() {
+    const Json stored = checkedSitting(readText(file_));
+    seed_ = stored.at("seed");
+    for (const Json& trial : stored.at("trials")) {
+        const bool isNext = answers_.size() == trials_.size();
+        const std::size_t sliders = trials_.emplace_back(trialFrom(trial, test_.plan)).order.size();
+        if (isNext && trial.contains("scores")) {
+            answers_.push_back(answerFrom(trial, sliders, true));
+        } else if (isNext && trial.contains("draft")) {
+            draft_ = draftFrom(trial["draft"], sliders);
+        }
+    }
+    if (trials_.empty()) fail("It has no trials. Go back to a saved copy.");
+    if (stored.contains("settings")) {
+        settings_ = settingsFrom(stored["settings"]);
+    } else if (!answers_.empty()) {
+        settings_ = ListenerSettings{.volumeDb = checkedVolumeDb(answers_.back().volumeDb), .trained = true};
+    }
 }
 
 Trial Sitting::practice() const {
@@ -106,35 +186,59 @@ std::string Sitting::document() const {
     const TestPlan& plan = test_.plan;
     Json stored = newDocument(kSittingFormat, kSittingVersion);
     stored.update({{"test", test_.id}, {"listener", listener_}, {"seed", seed_}});
+    if (settings_) stored["settings"] = toJson(*settings_);
     for (int t = 0; t < count(trials_); ++t) {
         const Trial& trial = trials_[t];
         Json entry = {{"id", plan.trialName(trial.scene, trial.attribute)},
                       {"scene", plan.scenes[trial.scene].name},
                       {"attribute", plan.attributes[trial.attribute].name}};
         for (const int signal : trial.order) entry["signals"].push_back(plan.signalsOf(trial.attribute)[signal]);
-        if (t < answered()) {
-            const Answer& a = answers_[t];
-            entry.update({{"scores", a.scores},
-                          {"comment", a.comment},
-                          {"time_ms", a.timeMs},
-                          {"volume_db", a.volumeDb},
-                          {"underruns", a.underruns}});
+        if (t < answered()) entry.update(toJson(answers_[t]));
+        if (t == answered() && draft_) {
+            entry["draft"] = toJson(draft_->answer);
+            entry["draft"].update({{"heard", draft_->heard}, {"reference_heard", draft_->referenceHeard}});
         }
         stored["trials"].push_back(std::move(entry));
     }
     return formatJson(stored);
 }
 
+void Sitting::store(const std::function<void(Sitting&)>& change) {
+    Sitting changed = *this;
+    change(changed);
+    writeFile(file_, changed.document());
+    *this = std::move(changed);
+}
+
+void Sitting::keep(const ListenerSettings& settings) {
+    store([&](Sitting& sitting) { sitting.settings_ = settings; });
+}
+
+void Sitting::keep(const Draft& draft) {
+    if (finished() || draft.answer.scores.size() != trials_[answered()].order.size())
+        throw std::logic_error("The draft does not fit the trial.");
+    store([&](Sitting& sitting) { sitting.draft_ = draft; });
+}
+
 void Sitting::record(const Answer& answer) {
-    if (finished() || answer.scores.size() != trials_[answered()].order.size())
+    const auto isScore = [](double score) { return std::isfinite(score); };
+    if (finished() || answer.scores.size() != trials_[answered()].order.size() ||
+        !std::ranges::all_of(answer.scores, isScore))
         throw std::logic_error("The answer does not fit the trial.");
-    answers_.push_back(answer);
-    try {
-        writeFile(file_, document());
-    } catch (...) {
-        answers_.pop_back();
-        throw;
+    store([&](Sitting& sitting) {
+        sitting.answers_.push_back(answer);
+        sitting.draft_.reset();
+    });
+}
+
+std::vector<Path> sittingFilesIn(const Path& folder) {
+    std::vector<Path> files;
+    std::error_code missing;
+    for (const auto& entry : std::filesystem::directory_iterator(folder, missing)) {
+        if (entry.path().extension() == kSittingExtension) files.push_back(entry.path());
     }
+    std::ranges::sort(files);
+    return files;
 }
 
 std::vector<Rating> ratingsOfSitting(std::string_view text) {
@@ -145,21 +249,22 @@ std::vector<Rating> ratingsOfSitting(std::string_view text) {
         for (const Json& trial : stored.at("trials")) {
             ++number;
             if (!trial.contains("scores")) continue;
-            const Answer answer = answerFrom(trial);
+            const Answer answer = answerFrom(trial, trial.at("signals").size(), true);
             for (int slot = 0; slot < count(answer.scores); ++slot) {
-                ratings.push_back({stored.at("test"),
-                                   stored.at("listener"),
-                                   trial.at("id"),
-                                   trial.at("signals").at(slot),
-                                   answer.scores[slot],
-                                   answer.timeMs,
-                                   answer.comment,
-                                   trial.at("scene"),
-                                   trial.at("attribute"),
-                                   {{"seed", stored.at("seed").dump()},
-                                    {"trial_number", std::to_string(number)},
-                                    {"slider", std::to_string(slot + 1)},
-                                    {"underruns", std::to_string(answer.underruns)}}});
+                Rating rating{.test = stored.at("test"),
+                              .listener = stored.at("listener"),
+                              .trial = trial.at("id"),
+                              .condition = trial.at("signals").at(slot),
+                              .score = answer.scores[slot],
+                              .timeMs = answer.timeMs,
+                              .comment = answer.comment,
+                              .scene = trial.at("scene"),
+                              .attribute = trial.at("attribute"),
+                              .extras = {{"seed", stored.at("seed").dump()},
+                                         {"trial_number", std::to_string(number)},
+                                         {"slider", std::to_string(slot + 1)}}};
+                std::ranges::copy(columnsOf(answer), std::back_inserter(rating.extras));
+                ratings.push_back(std::move(rating));
             }
         }
         return ratings;
@@ -171,14 +276,8 @@ std::vector<Rating> gatherRatings(const Path& source) {
     if (source.extension() == kSittingExtension)
         return reading(source, [&] { return ratingsOfSitting(readText(source)); });
     if (!std::filesystem::is_directory(source) && !source.string().ends_with("-results")) return readRatings(source);
-    std::vector<Path> files;
-    std::error_code missing;
-    for (const auto& entry : std::filesystem::directory_iterator(source, missing)) {
-        if (entry.path().extension() == kSittingExtension) files.push_back(entry.path());
-    }
-    std::ranges::sort(files);
     std::vector<Rating> ratings;
-    for (const Path& file : files) std::ranges::move(gatherRatings(file), std::back_inserter(ratings));
+    for (const Path& file : sittingFilesIn(source)) std::ranges::move(gatherRatings(file), std::back_inserter(ratings));
     if (ratings.empty())
         failIn(source, "No listener has finished a trial here yet. Take the test first, or choose a CSV file.");
     return ratings;

@@ -2,7 +2,10 @@
 
 #include "core/base/text.h"
 #include "core/io/files.h"
+#include "core/io/sofa.h"
 #include "core/io/text_file.h"
+#include "core/listening/plan_review.h"
+#include "core/listening/sitting.h"
 #include "core/project/pipeline.h"
 #include "core/project/project_json.h"
 
@@ -13,10 +16,37 @@ constexpr const char* kTestFormat = "earmatch-test";
 /// Processors round differently, which moves an iterative design by a few hundredths of a decibel.
 constexpr double kSameDesignDb = 0.2;
 
-std::array<double, 2> figuresOf(const Condition& condition, const std::stop_token& stop) {
+std::array<double, 2> figuresOf(const TestPlan& plan, const Condition& condition, const std::stop_token& stop) {
     if (!condition.files.empty()) return {};
-    const Summary summary = outcomeOf(condition.setup, stop)->report.summary;
+    Setup setup = condition.setup;
+    setup.design.firstEdition = plan.firstEdition;
+    const Summary summary = outcomeOf(setup, stop)->report.summary;
     return {summary.ildErrorDb, summary.magnitudeErrorDb};
+}
+
+/// Empty if the plan names all its HRTFs.
+std::string defaultHrtfOf(const TestPlan& plan) {
+    const auto takesDefault = [](const Condition& c) { return c.files.empty() && c.setup.hrtf.empty(); };
+    if (!plan.reference.hrtf.empty() && std::ranges::none_of(plan.conditions, takesDefault)) return {};
+    const Path file = defaultHrtfFile();
+    return file.empty() ? loadHrtf("").name : fmt::format("{} {}", loadHrtf("").name, checksumOf(file));
+}
+
+/// A test is the only record of what its ratings are about.
+void checkReplaceable(const Path& file, const std::string& id) {
+    std::error_code missing;
+    if (!std::filesystem::exists(file, missing)) return;
+    // Only the id is read, so that a test which is damaged or from a newer Earmatch is kept too.
+    Json old;
+    try {
+        old = parseJson(readText(file));
+    } catch (const InputError&) {
+        return;
+    }
+    if (!old.is_object() || !old.value("id", Json()).is_string() || old["id"] == id) return;
+    const SavedTest replaced{.file = std::filesystem::absolute(file), .id = old["id"]};
+    if (!sittingFilesIn(replaced.resultsFolder()).empty())
+        failIn(file, "Listeners have taken this test, so it stays as it is. Save the new plan under another name.");
 }
 
 Json planJson(const TestPlan& plan) {
@@ -33,8 +63,9 @@ Json planJson(const TestPlan& plan) {
     return object;
 }
 
-TestPlan planFrom(const Json& object) {
+TestPlan planFrom(const Json& object, bool firstEdition) {
     TestPlan plan = ownerFrom(planParameters(), object, {"reference", "conditions", "scenes", "attributes"});
+    plan.firstEdition = firstEdition;
     plan.reference = setupFrom(object.at("reference"));
     for (const Json& c : listIn(object, "conditions", 100)) {
         plan.conditions.push_back(
@@ -51,10 +82,11 @@ TestPlan planFrom(const Json& object) {
 
 }  // namespace
 
-SavedTest saveTest(const Path& file, const TestPlan& plan, const std::stop_token& stop) {
+SavedTest saveTest(const Path& file, TestPlan plan, const std::stop_token& stop, const Progress& progress) {
+    plan.firstEdition = false;
     checkPlan(plan);
     Json checksums = Json::object(), figures = Json::array();
-    for (const Condition& condition : plan.conditions) figures.push_back(figuresOf(condition, stop));
+    for (const Condition& condition : plan.conditions) figures.push_back(figuresOf(plan, condition, stop));
     TestPlan stored = plan;
     forEachFile(stored, [&](std::string& name) {
         checkNotAnInput(file, {name});
@@ -62,12 +94,21 @@ SavedTest saveTest(const Path& file, const TestPlan& plan, const std::stop_token
         name = storedPath(name, folderOf(file));
         checksums[name] = checksum;
     });
+    const std::string defaultHrtf = defaultHrtfOf(plan);
+    const std::string contents = formatJson({kTestVersion, planJson(stored), checksums, defaultHrtf});
+    const std::string id = fmt::format("{}-{:06x}", safeFileName(plan.name), hashOf(contents) >> 40);
+    checkReplaceable(file, id);
+    const bool tracked = plan.tracking != HeadTracking::Off;
+    const SoundCheck check = Stimuli(plan, plan.reference.design.rateHz, tracked, stop, progress).check();
+
     Json document = newDocument(kTestFormat, kTestVersion);
-    document["id"] =
-        fmt::format("{}-{:06x}", safeFileName(plan.name), hashOf(formatJson({planJson(stored), checksums})) >> 40);
+    document["id"] = id;
     document["plan"] = planJson(stored);
     document["checksums"] = checksums;
+    document["default_hrtf"] = defaultHrtf;
     document["figures"] = figures;
+    document["sound_check"] = {
+        {"level_residual_db", check.levelResidualDb}, {"headroom_db", check.headroomDb}, {"findings", check.findings}};
     writeFile(file, formatJson(document));
     return loadTest(file);
 }
@@ -76,11 +117,18 @@ SavedTest parseTest(std::string_view text, const Path& file) {
     return fromJson([&] {
         const Json document = parseJson(text);
         checkDocument(document, kTestFormat, kTestVersion);
-        SavedTest test{std::filesystem::absolute(file),
-                       planFrom(document.at("plan")),
-                       document.at("id"),
-                       {},
-                       document.at("figures")};
+        const bool firstEdition = document.at("version") < 2;
+        SavedTest test{.file = std::filesystem::absolute(file),
+                       .plan = planFrom(document.at("plan"), firstEdition),
+                       .id = document.at("id"),
+                       .figures = document.at("figures")};
+        if (!firstEdition) {
+            const Json& check = document.at("sound_check");
+            test.defaultHrtf = document.at("default_hrtf");
+            test.soundCheck = SoundCheck{.levelResidualDb = check.at("level_residual_db"),
+                                         .headroomDb = check.at("headroom_db"),
+                                         .findings = check.at("findings")};
+        }
         if (test.figures.size() != test.plan.conditions.size() || test.id.empty() ||
             test.id.find_first_of("/\\.") != std::string::npos) {
             fail("Its id or figures do not fit its plan. Build the test again, and save it.");
@@ -105,8 +153,13 @@ void checkUnchanged(const SavedTest& test, const std::stop_token& stop) {
                    "This file has changed since the test was saved. Put the old one back, or save the plan as a new "
                    "test.");
     }
+    if (!test.plan.firstEdition && defaultHrtfOf(test.plan) != test.defaultHrtf) {
+        failIn(test.file,
+               "It was saved with another default HRTF than this system has. Install the same libmysofa, or save the "
+               "plan as a new test.");
+    }
     for (int c = 0; c < count(test.plan.conditions); ++c) {
-        const std::array<double, 2> now = figuresOf(test.plan.conditions[c], stop);
+        const std::array<double, 2> now = figuresOf(test.plan, test.plan.conditions[c], stop);
         if (std::abs(now[0] - test.figures[c][0]) < kSameDesignDb &&
             std::abs(now[1] - test.figures[c][1]) < kSameDesignDb)
             continue;
@@ -115,6 +168,18 @@ void checkUnchanged(const SavedTest& test, const std::stop_token& stop) {
                "Save the plan as a new test.",
                c + 1);
     }
+}
+
+std::vector<std::string> warningsAbout(const SavedTest& test) {
+    std::vector<std::string> warnings = firstEditionFaults(test.plan);
+    if (!warnings.empty()) {
+        warnings.insert(warnings.begin(),
+                        "This test was saved by an earlier Earmatch. It plays as it did then, faults included, so that "
+                        "a study under way stays one study. For a new study, save it under another name.");
+    }
+    std::ranges::copy(planWarnings(test.plan), std::back_inserter(warnings));
+    if (test.soundCheck) std::ranges::copy(test.soundCheck->findings, std::back_inserter(warnings));
+    return warnings;
 }
 
 }  // namespace earmatch

@@ -1,4 +1,9 @@
+#include "core/listening/web_mushra.h"
+
 #include <yaml-cpp/emitter.h>
+
+#include <algorithm>
+#include <map>
 
 #include "core/base/text.h"
 #include "core/io/audio_file.h"
@@ -8,13 +13,37 @@
 namespace earmatch {
 namespace {
 
-/// webMUSHRA puts names and instructions into its page as HTML.
+/// Past either of these, webMUSHRA stops a test unless its page is not `strict`.
+constexpr int kStrictSeconds = 12, kStrictSignals = 12;
+constexpr double kHighestSample = 0.9;
+
+/// webMUSHRA puts the names and instructions of pages into its own as HTML.
 std::string asHtml(const std::string& text) {
     return replaced(replaced(replaced(replaced(text, "&", "&amp;"), "<", "&lt;"), ">", "&gt;"), "\n", "<br>");
 }
 
-/// All parts of a trial for one loop, with one gain that keeps them from clipping.
-std::vector<Signal> renderParts(const Cast& cast) {
+/// webMUSHRA posts its results as a form, without encoding them. There "&" ends them, "+" is a space, and "%" begins
+/// an escape.
+std::string asPostable(const std::string& name) {
+    const std::string spelt = replaced(replaced(replaced(name, "&", " and "), "+", " plus "), "%", " percent ");
+    std::vector<std::string> words = split(spelt, ' ');
+    std::erase(words, "");
+    return spelt == name ? name : joined(words, " ");
+}
+
+template <class Items>
+void makeNamesPostable(Items& items, std::vector<std::string>& notes) {
+    for (auto& item : items) {
+        if (asPostable(item.name) == item.name) continue;
+        const std::string name = unusedName(asPostable(item.name), items);
+        notes.push_back(
+            fmt::format("\"{}\" is called \"{}\" there, or webMUSHRA would lose ratings.", item.name, name));
+        item.name = name;
+    }
+}
+
+/// All parts of a trial for one loop, at `gain`, or lower if they would clip.
+std::vector<Signal> renderParts(const Cast& cast, double gain) {
     std::vector<Signal> parts(cast.parts.size());
     float peak = 0;
     for (int p = 0; p < count(parts); ++p) {
@@ -22,92 +51,157 @@ std::vector<Signal> renderParts(const Cast& cast) {
         for (std::vector<float>& ear : parts[p].channels) {
             ear.erase(ear.begin(), ear.begin() + cast.delay());
             taper(ear, 0, cast.rateHz / 200);
-            for (const float sample : ear) peak = std::max(peak, std::abs(sample));
         }
+        peak = std::max(peak, narrow(peakOf(parts[p])));
     }
+    const float safeGain = std::min(narrow(gain), narrow(kHighestSample) / peak);
     for (Signal& part : parts) {
         for (std::vector<float>& ear : part.channels) {
-            for (float& sample : ear) sample *= std::min(1.0F, 0.9F / peak);
+            for (float& sample : ear) sample *= safeGain;
         }
     }
     return parts;
 }
 
-class ConfigWriter {
-public:
-    template <class Value>
-    void entry(const std::string& key, const Value& value) {
-        out << YAML::Key << key << YAML::Value;
-        if constexpr (!std::is_arithmetic_v<Value>) out << YAML::DoubleQuoted;
-        out << value;
-    }
-
-    YAML::Emitter out;
+/// A trial's sound, as webMUSHRA finds it.
+struct TrialFiles {
+    std::vector<std::string> byPart;  // empty for the anchors that webMUSHRA makes itself
+    bool strict = true;
 };
 
-void addPage(const TestPlan& plan, int scene, int attribute, const Cast& cast, const Path& folder,
-             ConfigWriter& config) {
+TrialFiles writeTrial(const TestPlan& plan, int scene, int attribute, const std::vector<Signal>& parts,
+                      const Path& folder) {
     const std::vector<std::string> names = plan.signalsOf(attribute);
-    const std::vector<Signal> parts = renderParts(cast);
-    // The files' names must give nothing away to a listener who looks at the page's source.
-    const auto saved = [&](int part) {
+    TrialFiles files{.strict = parts[0].frames() <= kStrictSeconds * parts[0].rateHz && count(parts) < kStrictSignals};
+    for (int part = 0; part < count(parts); ++part) {
+        std::string& file = files.byPart.emplace_back();
+        if (names[part] == kLowAnchor || names[part] == kMidAnchor) continue;
+        // The files' names must give nothing away to a listener who looks at the page's source.
         const std::string name = fmt::format(
             "{:012x}.wav", hashOf(fmt::format("{} {} {} {}", names[part], scene, attribute, plan.name)) >> 16);
         writeAudio(folder / name, parts[part]);
-        return fmt::format("configs/{}/{}", folder.filename().string(), name);
-    };
-    const Attribute& asked = plan.attributes[attribute];
-    config.out << YAML::BeginMap;
-    config.entry("type", "mushra");
-    config.entry("id", plan.trialName(scene, attribute));
-    config.entry("name", asHtml(asked.name));
-    config.entry("content", asHtml(asked.instructions));
-    config.entry("showWaveform", true);
-    config.entry("enableLooping", true);
-    config.entry("reference", saved(0));
-    config.entry("createAnchor35", asked.anchor35);
-    config.entry("createAnchor70", asked.anchor70);
-    config.out << YAML::Key << "stimuli" << YAML::Value << YAML::BeginMap;
-    for (int part = 1; part < count(parts); ++part) {
-        if (names[part] == kLowAnchor || names[part] == kMidAnchor) continue;  // webMUSHRA makes these itself
-        config.out << YAML::Key << YAML::DoubleQuoted << names[part] << YAML::Value << YAML::DoubleQuoted
-                   << saved(part);
+        file = fmt::format("configs/{}/{}", folder.filename().string(), name);
     }
-    config.out << YAML::EndMap << YAML::EndMap;
+    return files;
 }
+
+class ConfigWriter {
+public:
+    /// `files` is by scene and attribute.
+    ConfigWriter(const TestPlan& plan, std::map<std::pair<int, int>, TrialFiles> files)
+        : plan_(plan), files_(std::move(files)) {}
+
+    std::string write(const std::string& testId) {
+        out_ << YAML::BeginMap;
+        entry("testname", plan_.name);
+        entry("testId", testId);
+        entry("bufferSize", 2048);
+        entry("remoteService", "service/write.php");
+        out_ << YAML::Key << "pages" << YAML::Value << YAML::BeginSeq;
+        addVolumePage();
+        if (plan_.training) addTrialPage(0, 0, kTrainingTrial, "Training, which does not count: ");
+        for (const bool last : {false, true}) addShuffledTrials(last);
+        out_ << YAML::BeginMap;
+        entry("type", "finish");
+        entry("name", "Thank you");
+        entry("content", "The test is over.");
+        entry("writeResults", true);
+        out_ << YAML::EndMap << YAML::EndSeq << YAML::EndMap;
+        return std::string(out_.c_str()) + "\n";
+    }
+
+private:
+    template <class Value>
+    void entry(const std::string& key, const Value& value) {
+        out_ << YAML::Key << key << YAML::Value;
+        if constexpr (!std::is_arithmetic_v<Value>) out_ << YAML::DoubleQuoted;
+        out_ << value;
+    }
+
+    void addVolumePage() {
+        out_ << YAML::BeginMap;
+        entry("type", "volume");
+        entry("id", "volume");
+        entry("name", "Level check");
+        entry("content",
+              "Put on headphones and play the sound. Set a comfortable level, and keep it for the whole test.");
+        entry("stimulus", files_.at({0, 0}).byPart[0]);
+        entry("defaultVolume", 0.5);
+        out_ << YAML::EndMap;
+    }
+
+    /// As in the window: the attributes in random order, and for each its scenes in random order.
+    void addShuffledTrials(bool last) {
+        if (std::ranges::count(plan_.attributes, last, &Attribute::last) == 0) return;
+        out_ << YAML::BeginSeq << "random";
+        for (int attribute = 0; attribute < count(plan_.attributes); ++attribute) {
+            if (plan_.attributes[attribute].last != last) continue;
+            out_ << YAML::BeginSeq << "random";
+            for (int scene = 0; scene < count(plan_.scenes); ++scene)
+                addTrialPage(scene, attribute, plan_.trialName(scene, attribute), "");
+            out_ << YAML::EndSeq;
+        }
+        out_ << YAML::EndSeq;
+    }
+
+    void addTrialPage(int scene, int attribute, const std::string& id, const std::string& prefix) {
+        const Attribute& asked = plan_.attributes[attribute];
+        const TrialFiles& files = files_.at({scene, attribute});
+        const std::vector<std::string> names = plan_.signalsOf(attribute);
+        out_ << YAML::BeginMap;
+        entry("type", "mushra");
+        entry("id", id);
+        entry("name", asHtml(prefix + asked.name));
+        entry("content", asHtml(asked.instructions));
+        entry("showWaveform", true);
+        entry("enableLooping", true);
+        entry("strict", files.strict);
+        entry("reference", files.byPart[0]);
+        entry("createAnchor35", asked.anchor35);
+        entry("createAnchor70", asked.anchor70);
+        out_ << YAML::Key << "stimuli" << YAML::Value << YAML::BeginMap;
+        for (int part = 1; part < count(names); ++part) {
+            if (files.byPart[part].empty()) continue;
+            out_ << YAML::Key << YAML::DoubleQuoted << names[part];
+            out_ << YAML::Value << YAML::DoubleQuoted << files.byPart[part];
+        }
+        out_ << YAML::EndMap << YAML::EndMap;
+    }
+
+    const TestPlan& plan_;
+    std::map<std::pair<int, int>, TrialFiles> files_;
+    YAML::Emitter out_;
+};
 
 }  // namespace
 
-void exportForWebMushra(TestPlan plan, const std::string& testId, const Path& folder, const std::stop_token& stop,
-                        const Progress& progress) {
+std::vector<std::string> exportForWebMushra(TestPlan plan, const std::string& testId, const Path& folder,
+                                            const std::stop_token& stop, const Progress& progress) {
+    checkPlan(plan);
+    std::vector<std::string> notes;
+    if (plan.tracking == HeadTracking::Required) notes.emplace_back("webMUSHRA cannot track the head.");
+    if (plan.fixedLevel) notes.emplace_back("Listeners there set their own level.");
+    if (plan.requireHundred) notes.emplace_back("webMUSHRA does not require a score of 100.");
+    makeNamesPostable(plan.conditions, notes);
+    makeNamesPostable(plan.scenes, notes);
+    makeNamesPostable(plan.attributes, notes);
     plan.headphones.clear();
-    const Stimuli stimuli(plan, plan.reference.design.rateHz, stop);
+
+    const Stimuli stimuli(plan, plan.reference.design.rateHz, false, stop);
+    // One gain for the whole test keeps its trials equally loud.
+    const double gain = plan.firstEdition ? 1 : amplitudeFromDb(std::min(0.0, stimuli.check().headroomDb));
     prepareFolder(folder);
-    ConfigWriter config;
-    config.out << YAML::BeginMap;
-    config.entry("testname", asHtml(plan.name));
-    config.entry("testId", testId);
-    config.entry("bufferSize", 2048);
-    config.entry("remoteService", "service/write.php");
-    config.out << YAML::Key << "pages" << YAML::Value << YAML::BeginSeq;
-    int done = 0;
-    for (const bool last : {false, true}) {
+    std::map<std::pair<int, int>, TrialFiles> files;
+    for (int scene = 0; scene < count(plan.scenes); ++scene) {
         for (int attribute = 0; attribute < count(plan.attributes); ++attribute) {
-            for (int scene = 0; scene < count(plan.scenes) && plan.attributes[attribute].last == last; ++scene) {
-                throwIfStopped(stop);
-                addPage(plan, scene, attribute, stimuli.trial(scene, attribute, stop),
-                        std::filesystem::canonical(folder), config);
-                if (progress) progress(1.0 * ++done / count(plan.scenes) / count(plan.attributes));
-            }
+            throwIfStopped(stop);
+            const std::vector<Signal> parts = renderParts(stimuli.trial(scene, attribute, stop), gain);
+            files[{scene, attribute}] = writeTrial(plan, scene, attribute, parts, std::filesystem::canonical(folder));
+            if (progress) progress(1.0 * count(files) / count(plan.scenes) / count(plan.attributes));
         }
     }
-    config.out << YAML::BeginMap;
-    config.entry("type", "finish");
-    config.entry("name", "Thank you");
-    config.entry("content", "The test is over.");
-    config.entry("writeResults", true);
-    config.out << YAML::EndMap << YAML::EndSeq << YAML::EndMap;
-    writeFile(folder / "config.yaml", std::string(config.out.c_str()) + "\n");
+    writeFile(folder / "config.yaml", ConfigWriter(plan, std::move(files)).write(testId));
+    return notes;
 }
 
 }  // namespace earmatch

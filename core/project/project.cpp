@@ -4,6 +4,40 @@
 #include "core/project/parameters.h"
 
 namespace earmatch {
+namespace {
+
+std::vector<Path> filesNamedAsAnyOf(const std::vector<Path>& wanted, const Path& folder) {
+    namespace fs = std::filesystem;
+    constexpr int kMostEntries = 200'000;
+    std::vector<Path> found;
+    std::error_code error;
+    fs::recursive_directory_iterator entry(folder, fs::directory_options::skip_permission_denied, error);
+    for (int seen = 0; !error && entry != fs::end(entry) && seen < kMostEntries; entry.increment(error), ++seen) {
+        if (std::ranges::count(wanted, entry->path().filename(), &Path::filename) > 0) found.push_back(entry->path());
+    }
+    return found;
+}
+
+/// How many names two paths share at their ends: the file's, then its folder's, and so on.
+int sharedEnding(Path a, Path b) {
+    int shared = 0;
+    for (; a.has_filename() && a.filename() == b.filename(); a = a.parent_path(), b = b.parent_path()) ++shared;
+    return shared;
+}
+
+/// The one of `others` that shares the longest ending with `file`; empty if none shares any, or if two tie.
+Path onlyBestMatch(const Path& file, const std::vector<Path>& others) {
+    Path best;
+    int most = 0;
+    for (const Path& other : others) {
+        const int shared = sharedEnding(file, other);
+        if (shared >= most) best = shared > most ? other : Path();
+        most = std::max(most, shared);
+    }
+    return best;
+}
+
+}  // namespace
 
 ArraySpec ArraySpec::with(const SearchResult& found, const Array& searched) const {
     if (found.channels.empty()) return ofLayout(found.layout);
@@ -50,20 +84,17 @@ std::vector<Path> missingFiles(const Project& project) {
 }
 
 int relocateFiles(Project& project, const Path& folder) {
-    namespace fs = std::filesystem;
-    constexpr int kMostEntries = 200'000;
-    std::vector<Path> missing = missingFiles(project);
-    const int wanted = count(missing);
-    std::error_code error;
-    fs::recursive_directory_iterator entry(folder, fs::directory_options::skip_permission_denied, error);
-    for (int seen = 0; !error && entry != fs::end(entry) && !missing.empty() && seen < kMostEntries;
-         entry.increment(error), ++seen) {
-        const auto lost = std::ranges::find(missing, entry->path().filename(), &Path::filename);
-        if (lost == missing.end()) continue;
-        forEachFile(project, [&](std::string& name) { name = name == *lost ? entry->path().string() : name; });
-        missing.erase(lost);
+    const std::vector<Path> missing = missingFiles(project);
+    const std::vector<Path> candidates = filesNamedAsAnyOf(missing, folder);
+    int found = 0;
+    for (const Path& lost : missing) {
+        // Each must be the other's best match, or two listeners' files of one name could trade places.
+        const Path match = onlyBestMatch(lost, candidates);
+        if (match.empty() || onlyBestMatch(match, missing) != lost) continue;
+        forEachFile(project, [&](std::string& name) { name = name == lost ? match.string() : name; });
+        ++found;
     }
-    return wanted - count(missing);
+    return found;
 }
 
 std::string suggestedName(const Setup& setup) {

@@ -67,6 +67,8 @@ struct Project {
     View view;
     Lesson lesson;
 
+    /// What the window starts with. The command line's scene, which is Project()'s, keeps its own level.
+    static Project fresh() { return {.scene = presetScene("free-field")}; }
     bool operator==(const Project&) const = default;
 };
 
@@ -78,7 +80,8 @@ void forEachFile(Project& project, const std::function<void(std::string&)>& visi
 std::vector<Path> filesOf(Project project);
 std::vector<Path> missingFiles(const Project& project);
 
-/// Looks for each missing file by its name in `folder` and below. Returns how many were found.
+/// Looks for each missing file in `folder` and below, by its name and then by its folders' names. One that could be
+/// either of two files stays missing. Returns how many were found.
 int relocateFiles(Project& project, const Path& folder);
 
 /// A short name for a design that tells how it differs from the defaults, such as "iMagLS, circle12, yaw 30".

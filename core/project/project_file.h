@@ -4,7 +4,8 @@
 
 namespace earmatch {
 
-constexpr int kProjectVersion = 1;
+/// Version 2 adds the scene's sensor_snr and common_loudness. Their defaults are what version 1 meant.
+constexpr int kProjectVersion = 2;
 
 /// File names are stored relative to `folder`, and come back absolute.
 std::string formatProject(Project project, const Path& folder);

@@ -42,7 +42,7 @@ void lossKernel(const Settings& settings) {
         Mixing mixing = magLs(problem), gradient = mixing;
         IMagLsLoss loss(problem, mixing);
         const double seconds = typicalSeconds(200, [&](int) { loss.evaluate(mixing, gradient); });
-        const double onSphere = 1.0 * (loss.endFree() - loss.firstFree()) * problem.sphere.width(),
+        const double onSphere = 1.0 * (loss.endFree() - loss.firstFree()) * loss.sphere().width(),
                      onRing = 192.0 * AuditoryBands(problem.bins, 20'000).bins;
         const double flops = 32 * problem.channels() * (onSphere + onRing),
                      bytes = 8 * problem.channels() * (onSphere + 2 * onRing) + 8 * onSphere;
@@ -79,7 +79,7 @@ void scaling(const Settings& settings) {
     };
     compare("directions, iMagLS", {"design", "--method", "imagls", "--grid"}, "spiral:500", "spiral:5000");
     compare("taps, iMagLS", {"design", "--method", "imagls", "--taps"}, "1024", "10240");
-    compare("images", {"simulate", "--room", "10,6,3", "--t60"}, "0.6", "1.293");
+    compare("decay time", {"simulate", "--room", "10,6,3", "--t60"}, "0.3", "3");
     for (const int seconds : {30, 300})
         writeAudio(scratch / fmt::format("{}.wav", seconds),
                    {48'000, std::vector(6, plain::noise(48'000 * seconds, 1))});

@@ -61,6 +61,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
                                     {"scaling", scaling},
                                     {"convolution", convolution},
                                     {"room", roomsAndPoses},
+                                    {"bank", banks},
                                     {"window", window},
                                     {"soak", soak}}) {
         if (!only.isEmpty() && !only.contains(name)) continue;

@@ -89,10 +89,18 @@ void roomsAndPoses(const Settings& settings) {
                fmt::format("design {:.1f} ms, reference {:.1f} ms", 1000 * poseLatencyS(cast, 1),
                            1000 * poseLatencyS(cast, 0)));
     }
-    for (const char* method : {"magls", "imagls"}) {
-        FilterBank bank(designOf({{}, settings.hrtf, {.method = method}}), kRateHz);
-        report(fmt::format("A full circle of 72 yaws, six microphones, {}", method),
-               fmt::format("{:.1f} s", secondsOf([&] { bank.circle(); })));
+    Scene hall = presetScene("bsm-hall");
+    hall.room.t60S = 2;
+    for (const double azimuthDeg : {-30, 120, -140})
+        hall.sources.push_back({hall.listenerM + direction(azimuthDeg) * 2.5});
+    for (const auto& [name, blind] : {std::pair("free field", Scene()), {"hall of 2 s with four sources", hall}}) {
+        const Cast cast = Audition().cast(blind, {}, {made}, kRateHz);
+        cast.bankOf(1)->cover({3, 4, 3});
+        const BlindTiming timing = BlindTiming::of(cast, {}, kFrames, kFrames);
+        report(fmt::format("Blind test, {}", name),
+               fmt::format("switch {:.0f} ms, pose {:.0f} ms, late reverberation {:.0f} ms",
+                           1e3 * timing.switchFrames / kRateHz, 1e3 * timing.poseFrames / kRateHz,
+                           1e3 * timing.lateDelay.count()));
     }
 }
 

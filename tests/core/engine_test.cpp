@@ -1,6 +1,7 @@
 #include <mutex>
 #include <thread>
 
+#include "core/audition/coherent_blend.h"
 #include "core/audition/conductor.h"
 #include "core/dsp/bands.h"
 #include "core/dsp/fir.h"
@@ -89,6 +90,7 @@ private slots:
         Scene scene = presetScene("fov-music");
         scene.sources[1] = {scene.sources[1].positionM, "bursts", -6};
         scene.arrayPose = {25, 10, 0};
+        scene.commonLoudness = false;  // simulate() keeps the scene's own scale
         const DesignPtr made = designOf(quickSetup());
         const Cast cast = castOf("music", {quickSetup()}, scene);
         const Simulation simulated = simulate(scene, made->array, made->hrtf, made->options);
@@ -107,7 +109,7 @@ private slots:
         Setup other = quickSetup("circle12", "ls");
         other.design = {.method = "ls", .pose = {70, 0, 0}, .rateHz = 44'100, .taps = 2048};
         const Cast cast = castOf("noise", {quickSetup(), other});
-        cast.parts[2].voice->bank()->cover(cast.poseOf({}));
+        cast.parts[2].voice->bank()->cover(cast.poseOf(2, {}));
         const auto lows = [&](int part) {
             return convolve(cast.render(part, {}, 20'000).channels[0], lowPass(800, 1200, kRate));
         };
@@ -176,7 +178,7 @@ private slots:
         const Covariance& diffuse = *Problem(made.array, made.hrtf, made.options).diffuse;
         Mixing opposite = made.mixing;
         for (Complex& value : opposite.values) value *= std::polar(1.0F, 3.1F);
-        const Mixing halfway = blendCoherently({made.mixing, diffuse}, {opposite, diffuse}, 0.5).mixing;
+        const Mixing halfway = blendCoherently({made.mixing, diffuse}, {opposite, diffuse}, 0.5, 32).mixing;
         for (int k = 1; k < 513; k += 17) EXPECT_NEAR(halfway.power(k) / made.mixing.power(k), 1, 1e-3);
     }
 
@@ -189,7 +191,7 @@ private slots:
         setup.design.pose = {-35, 20, -10};
         bank.cover(setup.design.pose);
         QVERIFY(bank.at(setup.design.pose) == designOf(setup)->filters);
-        for (int i = 0; i < 90; ++i) bank.cover({37.3 * i, 70 * std::sin(i), 70 * std::cos(1.7 * i)});
+        for (int i = 0; i < 150; ++i) bank.cover({37.3 * i, 70 * std::sin(i), 70 * std::cos(1.7 * i)});
         QVERIFY(bank.bytes() > 40'000'000 && bank.bytes() <= 48'000'000);
     }
 
@@ -269,12 +271,14 @@ private slots:
             std::vector<float> out(2 * 300);
             double power = 0;
             for (int step = 0; step < 60; ++step) {
-                if (step % 20 == 0) conductor.setCast(casts[step / 20 % 2], 1);
-                if (step % 7 == 0)
-                    conductor.select(step % 2, step % 3 == 0 ? Transition::OutThenIn : Transition::CrossFade);
+                if (step == 0 || step == 20) conductor.setCast(casts[step / 20], 1);
+                if (step == 40) conductor.setBlindCast(casts[1], BlindTiming::of(*casts[1], {}, block, 0));
+                if (step % 7 == 0) conductor.select(step % 2);
                 conductor.setHead({3.0 * step, step % 11 - 5.0, 0});
                 conductor.renderer().setRegion(0, step < 30 ? 0 : 12'000);
-                QTRY_VERIFY_WITH_TIMEOUT((conductor.renderer().pending()), 60'000);
+                // A blind cast's changes wait for the clock, which only process() moves on.
+                if (step < 40) QTRY_VERIFY_WITH_TIMEOUT((conductor.renderer().pending()), 60'000);
+                if (step >= 40) QTest::qWait(10);
                 for (int i = 0; i < 4; ++i)
                     EXPECT_BELOW(forbiddenCallsIn([&] { conductor.renderer().process(nullptr, 0, out.data(), 300); }),
                                  0);
@@ -287,6 +291,7 @@ private slots:
     void muteSoloAndTheLiftedReference() {
         Scene scene = presetScene("fov-music");
         scene.kind = Scene::Kind::FreeField;
+        scene.commonLoudness = false;
         scene.sources[1].signal = "noise";
         const auto levelDb = [&] {
             return decibels(energy(castOf("noise", {quickSetup()}, scene).render(0, {}, 9000).channels[0]));
@@ -311,7 +316,7 @@ private slots:
         Scene scene{.arrayPose = {120, 0, 0}};
         const auto balanceDb = [&](int part) {
             const Cast cast = castOf("noise", {quickSetup("circle12")}, scene);
-            cast.parts[1].voice->bank()->cover(cast.rest);
+            cast.parts[1].voice->bank()->cover(cast.parts[1].rest);
             return plain::balanceDb(cast.render(part, {}, 9000));
         };
         QVERIFY(balanceDb(0) < -3 && balanceDb(1) < -3);

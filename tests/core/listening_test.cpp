@@ -3,8 +3,12 @@
 
 #include "core/base/text.h"
 #include "core/dsp/fir.h"
+#include "core/io/json_file.h"
+#include "core/listening/methods_paragraph.h"
+#include "core/listening/plan_review.h"
 #include "core/listening/sitting.h"
 #include "core/listening/stimuli.h"
+#include "core/listening/web_mushra.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
 
@@ -22,6 +26,15 @@ class ListeningTest : public QObject {
         for (const char* signal : {"noise", "bursts", "music"})
             plan.scenes.push_back({signal, {.sources = {{.signal = signal}}}});
         plan.attributes = {{.name = "Overall", .last = true}, {.name = "Spatial"}, {.name = "Timbral"}};
+        return plan;
+    }
+
+    static TestPlan strictPlan() {
+        TestPlan plan = smallPlan();
+        plan.tracking = HeadTracking::Required;
+        plan.mostTiltDeg = 20;
+        plan.fixedLevel = plan.requireHundred = true;
+        plan.levelDb = -9;
         return plan;
     }
 
@@ -119,7 +132,9 @@ private slots:
     void theStoredSamplesOfVersionOneOpenWhole() {
         const SavedTest test = loadTest(sample("test-v1.earmatch-test"));
         checkUnchanged(test);
-        QVERIFY(test.plan == smallPlan());
+        TestPlan saved = smallPlan();
+        saved.firstEdition = true;
+        QVERIFY(test.plan == saved);
         std::filesystem::copy(test.file, scratch / "v1.earmatch-test");
         const SavedTest copy = loadTest(scratch / "v1.earmatch-test");
         scratch.write(copy.id + "-results/" + fmt::format("ada-{:012x}.earmatch-ratings", hashOf("Ada") >> 16),
@@ -127,20 +142,106 @@ private slots:
         QCOMPARE(Sitting(copy, "Ada").answered(), 2);
         const std::vector<Rating> ratings = gatherRatings(copy.file);
         QVERIFY(count(ratings) == 10 && ratings[0].listener == "Ada" && ratings[0].timeMs == 1500);
+
+        // It goes on at its level, and the new trial joins the old ones.
+        Sitting resumed(copy, "ada");
+        QCOMPARE(resumed.settings()->volumeDb, -6.0);
+        QVERIFY(!resumed.settings()->tracked);
+        resumed.record(answerTo(resumed.trials()[2]));
+        std::vector<Rating> after = gatherRatings(copy.file);
+        QCOMPARE(count(after), 15);
+        after.resize(10);
+        QVERIFY(after == ratings);
+        EXPECT_REFUSED(saveTest(copy.file, copy.plan), "Listeners have taken this test");
+        QVERIFY(!saveTest(scratch / "v2.earmatch-test", copy.plan).plan.firstEdition);
+    }
+
+    void theStoredSamplesOfVersionTwoOpenWhole() {
+        std::filesystem::copy(sample("test-v2.earmatch-test"), scratch / "stored.earmatch-test");
+        const SavedTest test = loadTest(scratch / "stored.earmatch-test");
+        checkUnchanged(test);
+        QVERIFY(test.plan == strictPlan());
+        scratch.write(test.id + "-results/" + fmt::format("ada-{:012x}.earmatch-ratings", hashOf("Ada") >> 16),
+                      contents(sample("ratings-v2.earmatch-ratings")));
+        const Sitting sitting(test, "Ada");
+        QCOMPARE(sitting.answered(), 1);
+        QVERIFY(sitting.settings()->tracked == true && sitting.settings()->tracker.port == 9001);
+        QVERIFY(sitting.draft()->answer.scores[0] == 80 && std::isnan(sitting.draft()->answer.scores[1]));
+        EXPECT_SAYS(QString::fromStdString(formatRatings(gatherRatings(test.file))),
+                    "2026-01-02T03:04:05Z,0.1.0,Phones (Pulse)");
+    }
+
+    void aTestThatWasTakenIsNotSavedOver() {
+        TestPlan plan = smallPlan();
+        const SavedTest test = saveTest(scratch / "taken.earmatch-test", plan);
+        Sitting(test, "Ada").keep(ListenerSettings());
+        const std::string before = contents(test.file);
+        QCOMPARE(saveTest(test.file, plan).id, test.id);
+        plan.conditions.pop_back();
+        EXPECT_REFUSED(saveTest(test.file, plan), "Listeners have taken this test");
+        QCOMPARE(contents(test.file), before);
+    }
+
+    void theDefaultHrtfIsTheSystemsAndPartOfTheTest() {
+        const Scratch elsewhere;
+        elsewhere.write("share/libmysofa/default.sofa", "not the KEMAR");
+        QProcess analyse;
+        analyse.setWorkingDirectory((elsewhere / "").c_str());
+        analyse.start(EARMATCH_CLI, {"analyse"});
+        QVERIFY(analyse.waitForFinished(120'000));
+        EXPECT_SAYS(analyse.readAllStandardError(), "MIT KEMAR (710 directions");
+
+        TestPlan plan = smallPlan();
+        plan.scenes.resize(1);
+        plan.reference.hrtf = "";
+        SavedTest test = saveTest(scratch / "default.earmatch-test", plan);
+        QVERIFY(test.defaultHrtf.starts_with("MIT KEMAR "));
+        test.defaultHrtf = "Spherical head";
+        EXPECT_REFUSED(checkUnchanged(test), "another default HRTF");
+    }
+
+    void theMethodsParagraphFollowsThePlan() {
+        const QString paragraph = QString::fromStdString(methodsParagraph(loadTest(sample("test-v2.earmatch-test"))));
+        qInfo("%s", qPrintable(paragraph));
+        for (const char* fact :
+             {"2 conditions", "cutoff 1500 Hz", "6 microphones", "azimuth 60°", "in 9 trials", "±20° of pitch",
+              "tracked throughout", "fixed at -9 dB", "score of 100", "at least five items"})
+            EXPECT_SAYS(paragraph, fact);
+        QCOMPARE(
+            cli({"export", "methods", "--test", sample("test-v2.earmatch-test"), "-o", scratch / "methods.txt"}).status,
+            0);
+        QCOMPARE(QString::fromStdString(contents(scratch / "methods.txt")), paragraph);
+    }
+
+    void quartilesAreExported() {
+        std::string csv = "session_uuid,trial_id,rating_stimulus,rating_score\n";
+        for (const int score : {20, 30, 50, 70, 95})
+            csv += fmt::format("L{0},t,a,{0}\nL{0},earmatch-training,a,0\n", score);
+        const Finished done = cli({"ratings", scratch.write("quartiles.csv", csv), "--tables", scratch / "quartiles"});
+        QCOMPARE(parseJson(done.out.toStdString())["conditions"]["a"]["quartiles"].dump(), "[30.0,70.0]");
+        EXPECT_SAYS(done.err, "training trial is left out");
+        EXPECT_SAYS(QString::fromStdString(contents(scratch / "quartiles/conditions.csv")), ",30,70");
     }
 
     void eachListenerHasAnOrderAndAFileOfTheirOwn() {
         const Scratch own;
         const SavedTest test = saveTest(own / "orders.earmatch-test", smallPlan());
-        Sitting ada(test, "Ada"), lower(test, "ada"), odd(test, "../ada");
+        Sitting ada(test, "Ada"), lower(test, "Ádám  Bø"), odd(test, "../ada");
         QVERIFY(ada.trials() != lower.trials());
         for (int t = 0; t < 9; ++t) QCOMPARE(ada.trials()[t].attribute == 0, t >= 6);
-        EXPECT_REFUSED(Sitting(test, " Ada "), "another window");
+        EXPECT_REFUSED(Sitting(test, " ADA "), "another window");
         for (Sitting* sitting : {&ada, &lower, &odd}) sitting->record(answerTo(sitting->trials()[0]));
         const std::vector<Rating> ratings = gatherRatings(test.file);
         QCOMPARE(count(ratings), 15);
         for (const Rating& rating : ratings)
             QCOMPARE(test.plan.signalsOf(0)[nearestInt(rating.score)], rating.condition);
+
+        Sitting(test, "Éva B").keep(ListenerSettings{.volumeDb = -13});
+        for (const char* typed : {"éva b", "ÉVA  B\u00A0", "\tÉva B "}) {
+            const Sitting again(test, typed);
+            QCOMPARE(again.listener(), "Éva B");
+            QCOMPARE(again.settings()->volumeDb, -13.0);
+        }
 
         SavedTest blocked = test;
         blocked.file = scratch.write("a-file", "") / "b.earmatch-test";
@@ -172,19 +273,40 @@ private slots:
         QVERIFY(resumed.answered() == 4 && resumed.trials() == order);
     }
 
-    void webMushraGetsValidYamlAndItsFiles() {
+    void webMushraGetsAWholeTestThatItCanPost() {
         TestPlan plan = smallPlan();
-        plan.scenes.resize(1);
+        plan.name = "R&D";
+        plan.scenes.resize(2);
+        writeAudio(scratch / "long.wav", {48'000, {plain::noise(13 * 48'000, 1)}});
+        plan.scenes[1] = {"Bass + drums", {.sources = {{.signal = scratch / "long.wav"}}}};
         plan.conditions[0].name = "no: #1 \"x\"";
-        plan.attributes = {{.instructions = "<script>1 & 2"}};
-        exportForWebMushra(plan, "007", scratch / "configs/mine");
-        const YAML::Node config = YAML::LoadFile(scratch / "configs/mine/config.yaml"), page = config["pages"][0];
-        QVERIFY(config["testId"].as<std::string>() == "007" && page["type"].as<std::string>() == "mushra" &&
-                page["createAnchor70"].as<bool>());
-        QCOMPARE(page["content"].as<std::string>(), std::string("&lt;script&gt;1 &amp; 2"));
-        QVERIFY(config["pages"][1]["writeResults"].as<bool>() && page["stimuli"].size() == 2);
-        QCOMPARE(readAudio(scratch / page["stimuli"][plan.conditions[0].name].as<std::string>()).frames(),
-                 readAudio(scratch / page["reference"].as<std::string>()).frames());
+        plan.conditions[1].name = "Q&A 50%";
+        plan.attributes = {{.name = "Last", .last = true}, {.name = "First", .instructions = "<script>1 & 2"}};
+        const std::vector<std::string> notes = exportForWebMushra(plan, "007", scratch / "configs/mine");
+        EXPECT_SAYS(QString::fromStdString(joined(notes, " ")), "is called \"Q and A 50 percent\"");
+
+        const YAML::Node config = YAML::LoadFile(scratch / "configs/mine/config.yaml"), pages = config["pages"];
+        const auto text = [](const YAML::Node& node) { return node.as<std::string>(); };
+        QCOMPARE(text(config["testId"]), "007");
+        QCOMPARE(text(config["testname"]), "R&D");
+        QCOMPARE(text(pages[0]["type"]), "volume");
+        QVERIFY(exists(scratch / text(pages[0]["stimulus"])));
+        QCOMPARE(text(pages[1]["id"]), "earmatch-training");
+        QVERIFY(pages[4]["writeResults"].as<bool>());
+
+        // Each group of attributes is a shuffled list of shuffled lists of scenes.
+        const YAML::Node first = pages[2][1], shortItem = first[1], longItem = first[2];
+        QCOMPARE(text(pages[2][0]), "random");
+        QCOMPARE(text(first[0]), "random");
+        QCOMPARE(text(pages[3][1][1]["id"]), "noise / Last");
+        QCOMPARE(text(longItem["id"]), "Bass plus drums / First");
+        QVERIFY(shortItem["strict"].as<bool>() && !longItem["strict"].as<bool>());
+        QCOMPARE(text(shortItem["content"]), "&lt;script&gt;1 &amp; 2");
+        QVERIFY(shortItem["createAnchor70"].as<bool>() && shortItem["stimuli"].size() == 2);
+        const Signal reference = readAudio(scratch / text(shortItem["reference"]));
+        for (const char* name : {"no: #1 \"x\"", "Q and A 50 percent"})
+            QCOMPARE(readAudio(scratch / text(shortItem["stimuli"][name])).frames(), reference.frames());
+        EXPECT_NEAR(loudnessLufs(readAudio(scratch / text(longItem["reference"]))), loudnessLufs(reference), 0.1);
     }
 };
 EARMATCH_TEST(ListeningTest)

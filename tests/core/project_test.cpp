@@ -48,6 +48,32 @@ private slots:
         QCOMPARE(loadArray(project.setup.array).microphones(), 1);
     }
 
+    void theStoredSampleOfVersionTwoOpensWhole() {
+        Project first = loadProject(sample("project-v1.earmatch"));
+        QVERIFY(!first.scene.commonLoudness);
+        first.scene.commonLoudness = true;
+        first.scene.sensorSnrDb = 35;
+        QVERIFY(loadProject(sample("project-v2.earmatch")) == first);
+    }
+
+    void filesOfOneNameNeverTradePlaces() {
+        Project project{.setup = {.hrtf = "/gone/anna/hrtf.sofa"},
+                        .pinned = {{"Bob", {.hrtf = "/gone/bob/hrtf.sofa"}}}};
+        const Path bobs = scratch.write("moved/bob/hrtf.sofa", "b");
+        Project onlyBob = project;
+        QCOMPARE(relocateFiles(onlyBob, scratch / "moved"), 1);
+        QCOMPARE(onlyBob.setup.hrtf, project.setup.hrtf);
+
+        Project unclear = project;
+        for (const char* name : {"renamed/1/hrtf.sofa", "renamed/2/hrtf.sofa"}) scratch.write(name, "?");
+        QCOMPARE(relocateFiles(unclear, scratch / "renamed"), 0);
+
+        const Path annas = scratch.write("moved/anna/hrtf.sofa", "a");
+        QCOMPARE(relocateFiles(project, scratch / "moved"), 2);
+        QCOMPARE(Path(project.setup.hrtf), annas);
+        QCOMPARE(Path(project.pinned[0].setup.hrtf), bobs);
+    }
+
     void aNewerProjectIsRefusedAndLeftAlone() {
         const std::string text = R"({"format": "earmatch-project", "version": 99})";
         const Path file = scratch.write("newer.earmatch", text);

@@ -15,16 +15,35 @@ class RoomTest : public QObject {
         return scene;
     }
 
-    /// Schroeder's integral, read off at -5 and -35 dB.
+    /// Schroeder's backward integral, in dB.
+    static std::vector<double> decayDb(std::span<const float> response) {
+        std::vector<double> curve(response.size());
+        double sum = 0;
+        for (int n = count(response) - 1; n >= 0; --n) curve[n] = sum += square(response[n]);
+        for (double& value : curve) value = 10 * std::log10(value / sum);
+        return curve;
+    }
+
+    /// ISO 3382: the line of least squares from -5 to -35 dB, carried on to 60 dB.
     static double plainT30(std::span<const float> response) {
-        const double total = energy(response);
-        double left = total;
-        int from = 0, to = 0;
-        for (int n = 0; n < count(response); left -= square(response[n++])) {
-            if (left > total * std::pow(10, -0.5)) from = n;
-            if (left > total * std::pow(10, -3.5)) to = n;
+        const std::vector<double> curve = decayDb(response);
+        const auto from = std::ranges::find_if(curve, [](double db) { return db < -5; }) - curve.begin();
+        const auto to = std::ranges::find_if(curve, [](double db) { return db < -35; }) - curve.begin();
+        double rise = 0, spread = 0;
+        for (auto n = from; n < to; ++n) {
+            const double t = (static_cast<double>(n) - static_cast<double>(from + to - 1) / 2) / 48'000;
+            rise += t * curve[n];
+            spread += t * t;
         }
-        return 2.0 * (to - from) / 48'000;
+        return -60 * spread / rise;
+    }
+
+    static std::vector<float> octave(std::span<const float> samples, double centreHz) {
+        return between(samples, centreHz / std::sqrt(2), centreHz * std::sqrt(2));
+    }
+
+    static double plainMidT30(std::span<const float> response) {
+        return (plainT30(octave(response, 500)) + plainT30(octave(response, 1000))) / 2;
     }
 
     static std::vector<float> between(std::span<const float> samples, double fromHz, double toHz) {
@@ -33,16 +52,93 @@ class RoomTest : public QObject {
     }
 
 private slots:
-    void bothPapersRoomsDecayInTheirTime() {
+    void roomsDecayInTheirTimeAtMidFrequencies() {
+        const auto box = [](const Vec3& sizeM, double t60S) {
+            return Scene{.kind = Scene::Kind::Room,
+                         .room = {.sizeM = sizeM, .t60S = t60S},
+                         .listenerM = sizeM * 0.41,
+                         .sources = {{{0.7 * sizeM.x, 0.62 * sizeM.y, 1.4}, ""}}};
+        };
+        Scene living = impulseIn("fov-music");
+        living.sources.resize(1);
+        for (const Scene& scene : {impulseIn("imagls-room"), impulseIn("bsm-hall"), living, box({4, 3, 2.4}, 0.25),
+                                   box({20, 3, 2.8}, 0.9), box({6, 5, 3}, 2), box({30, 18, 12}, 3)}) {
+            const Simulation heard = simulate(scene, loadArray({}), sphericalHead(), {});
+            const std::vector<float> pressure = Stage(scene, 48'000).field(0).pressure();
+            std::vector<double> atMicrophones;
+            for (const std::vector<float>& channel : heard.microphones.channels)
+                atMicrophones.push_back(plainMidT30(channel));
+            const double atEars = (plainMidT30(heard.ears.channels[0]) + plainMidT30(heard.ears.channels[1])) / 2;
+            qInfo("set %.2f s: %.3f at the listener, %.3f to %.3f at the microphones, %.3f at the ears",
+                  scene.room.t60S, plainMidT30(pressure), std::ranges::min(atMicrophones),
+                  std::ranges::max(atMicrophones), atEars);
+            EXPECT_NEAR(plainMidT30(pressure) / scene.room.t60S, 1, 0.05);
+            EXPECT_NEAR(mean(atMicrophones) / scene.room.t60S, 1, 0.05);
+            EXPECT_NEAR(atEars / scene.room.t60S, 1, 0.05);
+            EXPECT_NEAR(midDecayTimeS(octaveDecayTimesS(pressure, 48'000)) / plainMidT30(pressure), 1, 0.04);
+        }
+    }
+
+    void theLowestOctaveNeitherRingsOnNorIsCut() {
         for (const char* preset : {"imagls-room", "bsm-hall"}) {
             const Scene scene = impulseIn(preset);
-            const Simulation heard = simulate(scene, loadArray({}), sphericalHead(), {});
-            for (const std::vector<float>& response :
-                 {heard.microphones.channels[2], heard.ears.channels[0], Stage(scene, 48'000).field(0).pressure()}) {
-                EXPECT_NEAR(plainT30(response) / scene.room.t60S, 1, 0.1);
-                EXPECT_NEAR(decayTimeS(response, 48'000) / scene.room.t60S, 1, 0.1);
+            const std::vector<float> pressure = Stage(scene, 48'000).field(0).pressure();
+            const std::vector<float> low = octave(pressure, 125);
+            EXPECT_NEAR(plainT30(low) / scene.room.t60S, 1, 0.2);
+            // 60 dB down, there is still a decay: the end of the response is not what brought it there.
+            const std::vector<double> curve = decayDb(low);
+            EXPECT_BELOW(curve[count(pressure) * 9 / 10], -57);
+        }
+    }
+
+    void theDecayTimeOfAKnownDecayIsFound() {
+        std::vector<float> response(96'000);
+        for (int n = 0; n < count(response); ++n) {
+            for (const auto& [hz, t60S] : {std::pair(125.0, 1.2), {1000.0, 0.6}, {8000.0, 0.3}})
+                response[n] += narrow(std::sin(2 * kPi * hz * n / 48'000) * std::pow(10, -3 * n / (48'000 * t60S)));
+        }
+        const ByOctave timesS = octaveDecayTimesS(response, 48'000);
+        EXPECT_NEAR(timesS[0], 1.2, 0.012);
+        EXPECT_NEAR(timesS[3], 0.6, 0.006);
+        EXPECT_NEAR(timesS[6], 0.3, 0.003);
+    }
+
+    void aLongDecayGetsATailThatFollowsItsImages() {
+        Room room{.setBy = Room::SetBy::Absorption, .airAbsorption = false};
+        for (ByOctave& wall : room.absorption) wall.fill(0.1);
+        const Vec3 source{5, 3.7, 1.7}, listener{4, 2, 1.5};
+        const SoundField field = roomField(room, source, listener, 48'000);
+        QVERIFY(!field.cutShort && field.images < 400'000);
+
+        // The energy of every true image, in tenths of a second.
+        std::array<double, 16> expected{};
+        const auto offset = [&](int axis, int cell) {
+            const double size = room.sizeM[axis];
+            return cell * size + (cell % 2 == 0 ? source[axis] : size - source[axis]) - listener[axis];
+        };
+        for (int i = -56; i <= 56; ++i) {
+            for (int j = -93; j <= 93; ++j) {
+                for (int k = -184; k <= 184; ++k) {
+                    const double distanceM = length({offset(0, i), offset(1, j), offset(2, k)});
+                    const int tenth = static_cast<int>(distanceM / 34.3);
+                    if (tenth < count(expected))
+                        expected[tenth] += std::pow(0.9, std::abs(i) + std::abs(j) + std::abs(k)) / square(distanceM);
+                }
             }
         }
+        const std::vector<float> pressure = field.pressure();
+        for (int tenth = 1; tenth < count(expected); ++tenth) {
+            const double heard = energy(std::span(pressure).subspan(SoundField::kLead + 4800 * tenth, 4800));
+            EXPECT_NEAR(decibels(heard / expected[tenth]), 0, 1);
+        }
+    }
+
+    void aRoomThatNeverEndsSaysThatItIsCut() {
+        Room room{.setBy = Room::SetBy::Absorption};
+        for (ByOctave& wall : room.absorption) wall.fill(0);
+        const SoundField field = roomField(room, {5, 3.7, 1.7}, {4, 2, 1.5}, 8000);
+        EXPECT_SAYS(QString::fromStdString(roomShortfall(room, field, {})), "cut at 6 s");
+        QVERIFY(allFinite(field.pressure()));
     }
 
     void earlyArrivalsAreWhereGeometryPutsThem() {
@@ -112,7 +208,6 @@ private slots:
 
     void impossibleRoomsAreRefused() {
         EXPECT_REFUSED(roomField({}, {11, 1, 1}, {1, 1, 1}, 48'000), "outside the room");
-        EXPECT_REFUSED(roomField({.sizeM = {2, 2, 2}, .t60S = 4}, {1.5, 1, 1}, {1, 1, 1}, 48'000), "million images");
         EXPECT_REFUSED(freeField({1, 1, 1}, {1, 1, 1}, 48'000), "from the listener");
     }
 };

@@ -117,9 +117,10 @@ private slots:
                                         "first line\n\"second\"; -third",
                                         "speech",
                                         "timbre",
-                                        {{"age", "+31"}}}};
+                                        {{"age", "+31"}, {"volume_db", "-6.5"}, {"sum", "-1+2"}}}};
         const std::string csv = formatRatings(ratings);
         QVERIFY(csv.find(",=") == std::string::npos && csv.find(",+") == std::string::npos);
+        QVERIFY(csv.find(",-6.5,'-1+2,") != std::string::npos);
         QVERIFY(parseRatings(csv) == ratings);
 
         const std::vector<Rating> resaved = readRatings(sample("ratings-spreadsheet.csv"));

@@ -46,6 +46,8 @@ private slots:
         user.settle();
         QVERIFY(
             user.text("roomFigures").contains(QRegularExpression("T30 0\\.(29|30|31) s · critical distance 1\\.[34]")));
+        EXPECT_SAYS(user.text("roomFigures"), "125 Hz 0.");
+        user.inspect("room");
         const Scene before = user.project().scene;
         auto* plan = user.find<RoomView>("plan");
         Driver::drag(plan, plan->placeOf(0), {plan->width() - 1.0, plan->placeOf(RoomView::kListener).y()});
@@ -210,6 +212,31 @@ private slots:
         user.choose("device", "Phones");
         user.click("play");
         QVERIFY(soonBalanced(sink, 3, 30));
+    }
+
+    void theLimiterIsAnnounced() {
+        NullSink sink;
+        Driver user(noiseOnListenPage());
+        user.click("play");
+        QVERIFY(soonBalanced(sink, 3, 30));
+        EXPECT_SAYS(user.text("status"), "Playing on");
+        user.type("volume", "24");
+        QTRY_VERIFY(user.text("status").contains("The limiter is turning the sound down"));
+        user.type("volume", "0");
+        QTRY_VERIFY_WITH_TIMEOUT(user.text("status").contains("Playing on"), 30'000);
+    }
+
+    void anotherDesignIsNeverSavedInPlaceOfTheChosenOne() {
+        Project project = noiseOnListenPage();
+        project.pinned = {{"Lost", {{"/gone/array.csv"}}}};
+        Driver user(project);
+        user.tab("listenTools", "Output");
+        user.click("part2");
+        user.expectQuestion("The design Lost cannot be made", "OK");
+        user.click("saveSound");
+        user.click("part1");
+        user.session().document.edit("", [](Project& edited) { edited.setup.design.method = "imagls"; });
+        EXPECT_REFUSED(user.session().player.checkFinished(1), "still being worked out");
     }
 
     void whatIsPlayingCanBeSaved() {

@@ -4,12 +4,14 @@
 #include <QPlainTextEdit>
 #include <QPushButton>
 #include <QSlider>
+#include <QTableWidget>
 
 #include "core/listening/sitting.h"
 #include "tests/support/null_sink.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
 #include "tests/ui/driver.h"
+#include "ui/test/quick_test_view.h"
 #include "ui/test/waveform.h"
 #include "ui/widgets/basics.h"
 
@@ -57,8 +59,11 @@ private slots:
         NullSink sink;
         sink.startRecording();
         Driver user(twoDesigns());
+        user.click("addScene");
+        EXPECT_SAYS(user.text("warnings"), "is this scene already");
         user.choose("signal", "Noise bursts");
         user.click("addScene");
+        QCOMPARE(user.find<QListWidget>("scenes")->count(), 2);
         user.choose("signal", "Pink noise");
         QCOMPARE(user.find<QListWidget>("conditions")->count(), 2);
         EXPECT_SAYS(user.text("departures"), "at least five items");
@@ -67,6 +72,14 @@ private slots:
         QTest::keyClicks(instructions, "Judge the <b>highs");
         user.expectFile(scratch / "mine");
         user.click("saveTest");
+        user.expectDialog([&](QWidget*) {
+            EXPECT_SAYS(user.find<QPlainTextEdit>("methods")->toPlainText(), "2 scenes");
+            user.inspect("methods");
+        });
+        user.click("showMethods");
+        user.waitForDialogs();
+        EXPECT_SAYS(user.text("testState"), "Ctrl+Shift+U unlocks");
+        user.inspect("build");
         user.click("takeTest");
         user.type("listener", "=Ada");
         waitForStep(user, "Level check");
@@ -124,10 +137,11 @@ private slots:
         QVERIFY(user.text("stepTitle").startsWith("Trial 2") && user.session().player.part() == 1 &&
                 user.project().scene == twoDesigns().scene);
 
+        user.expectQuestion("Stop the test here", "Stop");
         user.click("leave");
-        user.click("takeTest");
+        QVERIFY(!everythingShown(user).contains(QRegularExpression("Secret|MagLS")) && !user.shows("leave"));
         user.expectQuestion("1 of 2 trials", "Go on");
-        user.type("listener", "=Ada");
+        user.type("listener", "=ada ");
         waitForStep(user, "Level check");
         user.click("next");
         waitForStep(user, "Trial 2 of 2");
@@ -137,15 +151,22 @@ private slots:
         QCOMPARE(gatherRatings(scratch / "mine.earmatch-test").back().score, 50.0);
 
         user.click("leave");
+        QVERIFY(user.shows("listener") && !user.shows("showResults"));
+        user.key(Qt::Key_U, Qt::ControlModifier | Qt::ShiftModifier);
         user.click("showResults");
         EXPECT_SAYS(user.text("notes"), "hidden reference under 90");
         user.click("screening");
         QTRY_COMPARE(count(user.plot("testTabs").boxes), 5);
         EXPECT_SAYS(user.text("notes"), "at least two listeners");
+        const auto* table = user.find<QTableWidget>("conditionsTable");
+        QVERIFY(!table->isColumnHidden(0) && table->visualColumn(0) == 0 &&
+                table->item(5, 0)->text() == "Noise bursts");
+        user.inspect("results");
         std::filesystem::create_directory(scratch / "tables");
         user.expectFile(scratch / "tables");
         user.click("exportTables");
         QVERIFY(readRatings(scratch / "tables/all-ratings.csv") == gatherRatings(scratch / "mine.earmatch-test"));
+        QVERIFY(exists(scratch / "tables/methods.txt"));
     }
 
     void templatesFilesAndExportWorkFromThePage() {
@@ -158,7 +179,7 @@ private slots:
         writeAudio(scratch / "other.wav", {48'000, {plain::noise(9000, 1)}});
         user.expectFile(scratch / "other.wav");
         user.click("addFiles");
-        EXPECT_SAYS(user.text("departures"), "do not follow the head");
+        EXPECT_SAYS(user.text("warnings"), "do not follow the head");
         user.expectQuestion("plan has changes", "Cancel");
         QVERIFY(!user.window().close());
         user.expectFile(scratch / "files");
@@ -170,6 +191,14 @@ private slots:
         writeAudio(scratch / "other.wav", {48'000, {plain::noise(9000, 2)}});
         user.drop(scratch / "files.earmatch-test");
         EXPECT_SAYS(user.text("jobProblem"), "other.wav: This file has changed");
+    }
+
+    void aTestOfVersionOneSaysWhatIsWrongWithIt() {
+        Driver user(twoDesigns());
+        user.drop(Path(EARMATCH_SOURCE) / "tests/first_edition/under-way.earmatch-test");
+        EXPECT_SAYS(user.text("warnings"), "rooms ring about a quarter longer");
+        QVERIFY(user.widget("takeTest")->isEnabled());
+        user.inspect("first-edition");
     }
 
     void significantPairsAreMarked() {
@@ -207,6 +236,8 @@ private slots:
             user.key(inTheMiddle ? Qt::Key_2 : Qt::Key_1);
         }
         EXPECT_SAYS(everythingShown(user), "5 of 5 right, p = 0.0312");
+        EXPECT_SAYS(QString::fromStdString(contents(QuickTestView::logFile())), ",5,5,5,0.03125,yyyyy,");
+        user.inspect("abx-result");
     }
 };
 EARMATCH_TEST(TestPageTest)

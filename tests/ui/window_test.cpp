@@ -34,7 +34,8 @@ private slots:
         user.expectQuestion("not saved", "Save");
         user.expectFile(scratch / "mine");
         user.menu("new");
-        QVERIFY(user.project() == Project() && loadProject(scratch / "mine.earmatch").setup.design.cutoffHz == 2000);
+        QVERIFY(user.project() == Project::fresh() &&
+                loadProject(scratch / "mine.earmatch").setup.design.cutoffHz == 2000);
 
         auto* recent = user.window().findChild<QMenu*>("recent");
         emit qobject_cast<QMenu*>(recent->parent())->aboutToShow();
@@ -43,7 +44,7 @@ private slots:
                 user.find<QComboBox>("cell1/plotKind")->currentText() == "Noise gain");
         EXPECT_SAYS(user.window().windowTitle(), "mine");
 
-        user.expectFile(scratch.write("newer.earmatch", R"({"format": "earmatch-project", "version": 2})"));
+        user.expectFile(scratch.write("newer.earmatch", R"({"format": "earmatch-project", "version": 99})"));
         user.expectQuestion("newer Earmatch", "OK");
         user.menu("open");
         QCOMPARE(user.project().setup.design.cutoffHz, 2000.0);

@@ -38,9 +38,10 @@ QString streamFigures(const Session& session) {
 }
 
 void saveWhatIsPlaying(Session& session, QWidget* parent, Job& job) {
-    const Path file =
-        session.designs.live() ? askToSave(parent, tr("Save what is playing"), "WAV (*.wav)", "ears") : Path();
-    if (file.empty()) return;
+    const auto finished = [&] { return attempt(parent, [&] { session.player.checkFinished(session.player.part()); }); };
+    if (!finished()) return;
+    const Path file = askToSave(parent, tr("Save what is playing"), "WAV (*.wav)", "ears");
+    if (file.empty() || !finished()) return;
     job.start([file, project = session.project(), designs = session.player.designs(), part = session.player.part(),
                head = session.player.head()](const std::stop_token& stop, const Progress&) {
         checkNotAnInput(file, filesOf(project));

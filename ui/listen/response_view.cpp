@@ -29,23 +29,45 @@ PlotData responsePlot(std::span<const float> response, int rateHz) {
     return plot;
 }
 
-std::pair<PlotData, QString> measure(const Scene& scene, int rateHz, const std::stop_token& stop) {
+struct Measured {
+    PlotData plot;
+    QString figures, byOctave, shortfall;
+};
+
+QString byOctaveText(const ByOctave& t30S) {
+    QStringList parts;
+    for (int b = 0; b < count(t30S); ++b) {
+        const QString centre =
+            kOctavesHz[b] < 1000 ? QString("%1 Hz").arg(kOctavesHz[b]) : QString("%1 kHz").arg(kOctavesHz[b] / 1000);
+        if (t30S[b] > 0) parts << centre + " " + fixed(t30S[b], 2);
+    }
+    return "T30 in s: " + parts.join(" · ");
+}
+
+Measured measure(const Scene& scene, int rateHz, const std::stop_token& stop) {
     const Stage stage(scene, rateHz, stop);
     if (scene.kind == Scene::Kind::MeasuredRoom) {
         const Signal measured = readRoomResponses(scene.file);
-        const double t30S = decayTimeS(measured.channels.front(), measured.rateHz);
-        return {responsePlot(measured.channels.front(), measured.rateHz),
-                QString("T30 %1 s at the first of %2 microphones").arg(fixed(t30S, 2)).arg(measured.channels.size())};
+        const ByOctave t30S = octaveDecayTimesS(measured.channels.front(), measured.rateHz);
+        return {.plot = responsePlot(measured.channels.front(), measured.rateHz),
+                .figures = QString("Mid-band T30 %1 s at the first of %2 microphones")
+                               .arg(fixed(midDecayTimeS(t30S), 2))
+                               .arg(measured.channels.size()),
+                .byOctave = byOctaveText(t30S)};
     }
     if (!scene.simulated()) return {emptyResponsePlot(1), "This scene has no impulse response."};
     const std::vector<float> pressure = stage.field(0).pressure();
     const auto response = std::span(pressure).subspan(SoundField::kLead);
     if (scene.kind != Scene::Kind::Room) return {responsePlot(response, rateHz), "Free field: the direct sound alone."};
-    const double t30S = decayTimeS(response, rateHz);
-    const QString critical = t30S > 0 ? fixed(criticalDistanceM(scene.room, t30S), 2) : "∞";
-    return {responsePlot(response, rateHz), QString("T30 %1 s · critical distance %2 m · %3 images")
-                                                .arg(fixed(t30S, 2), critical)
-                                                .arg(stage.field(0).images)};
+    const ByOctave t30S = octaveDecayTimesS(response, rateHz);
+    const double midS = midDecayTimeS(t30S);
+    const QString critical = midS > 0 ? fixed(criticalDistanceM(scene.room, midS), 2) : "∞";
+    return {.plot = responsePlot(response, rateHz),
+            .figures = QString("Mid-band T30 %1 s · critical distance %2 m · %3 images")
+                           .arg(fixed(midS, 2), critical)
+                           .arg(stage.field(0).images),
+            .byOctave = byOctaveText(t30S),
+            .shortfall = qs(roomShortfall(scene.room, stage.field(0), t30S))};
 }
 
 }  // namespace
@@ -69,8 +91,10 @@ void ResponseView::refresh() {
     shown_ = wanted;
     measuring_.start([this, wanted](const std::stop_token& stop, const Progress&) {
         return [this, measured = measure(wanted.first, wanted.second, stop)] {
-            view().setData(measured.first);
-            figures_->say(measured.second);
+            view().setData(measured.plot);
+            QStringList lines = {measured.figures, measured.byOctave, measured.shortfall};
+            lines.removeAll("");
+            figures_->say(lines.join('\n'), !measured.shortfall.isEmpty());
         };
     });
 }

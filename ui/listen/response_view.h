@@ -6,7 +6,7 @@
 
 namespace earmatch {
 
-/// The first source's impulse response and decay, with the measured T30 and the critical distance.
+/// The first source's impulse response and decay, with the measured T30 by octave and the critical distance.
 class ResponseView : public PlotFrame {
 public:
     explicit ResponseView(Session& session);

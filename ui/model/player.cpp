@@ -101,6 +101,15 @@ std::vector<DesignPtr> Player::designs() const {
     return made;
 }
 
+void Player::checkFinished(int part) const {
+    // The reference takes its HRTF and its pose from the live design.
+    const Shown shown = designs_.all().at(std::max(part - 1, 0));
+    const std::string problem = part <= 1 ? designs_.problem().text : shown.problem.toStdString();
+    if (!problem.empty()) fail("The design {} cannot be made. {}", shown.name.toStdString(), problem);
+    if (!designs_.settled() || !shown.outcome || !shown.outcome->design->settled)
+        fail("The design {} is still being worked out. Wait for its figures to settle.", shown.name.toStdString());
+}
+
 void Player::recast() {
     if (!output_ || lent_ || !designs_.live()) return;
     const Project& project = document_.project();
@@ -169,7 +178,17 @@ void Player::tick() {
         castProblem_ = QString::fromStdString(problem);
         emit changed();
     }
+    followLimiter();
     emit ticked();
+}
+
+void Player::followLimiter() {
+    constexpr double kLeastAnnouncedDb = 0.1;
+    constexpr std::chrono::seconds kAnnouncedFor{3};
+    limitingDb_ = std::max(0.0, -decibels(square(output_->conductor().renderer().takeLimiting())));
+    if (limitingDb_ > kLeastAnnouncedDb) limiterNotice_.setRemainingTime(kAnnouncedFor);
+    const bool announced = !limiterNotice_.hasExpired();
+    if (std::exchange(limiterAnnounced_, announced) != announced) emit changed();
 }
 
 void Player::findDevices() {
@@ -187,6 +206,7 @@ QString Player::trouble() const {
          {lost_, opening_.problem(), castProblem_, wanted_ && !lent_ ? problemOf(part_) : QString()}) {
         if (!text.isEmpty()) return text;
     }
+    if (output_ && limiterAnnounced_) return tr("The limiter is turning the sound down. Lower the volume.");
     const AudioDevices& devices = devices_.devices;
     const bool anyOutput = std::ranges::count(devices, AudioDevice::Direction::Output, &AudioDevice::direction) > 0;
     if (!devicesKnown_ || output_ || anyOutput) return {};

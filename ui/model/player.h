@@ -1,5 +1,6 @@
 #pragma once
 
+#include <QDeadlineTimer>
 #include <QTimer>
 
 #include "core/devices/audio/routing.h"
@@ -38,6 +39,8 @@ public:
     /// What the transport has to say: trouble if there is any, else the device.
     QString status() const;
     bool hasTrouble() const { return !trouble().isEmpty(); }
+    /// How far the limiter turned the sound down since the tick before the last, in dB.
+    double limitingDb() const { return limitingDb_; }
     /// How much of the playing design's circle of poses is made, from 0 to 1.
     double bankFilled() const;
 
@@ -46,6 +49,8 @@ public:
 
     /// The designs of parts 1 and up. The live design stands in for any that is not made.
     std::vector<DesignPtr> designs() const;
+    /// Refuses a part whose design is missing, is a draft, or is not the one that the project describes.
+    void checkFinished(int part) const;
 
     /// While a blind test has the sound, the document's cast is left out, and the test sets its own on output().
     void setLent(bool lent);
@@ -61,14 +66,17 @@ private:
     void close();
     void recast();
     void tick();
+    void followLimiter();
     std::shared_ptr<AudioOutput> swapOutput(std::shared_ptr<AudioOutput> output);
     int liveInputs() const;
 
     Document& document_;
     Designs& designs_;
-    bool wanted_ = false, lent_ = false, devicesKnown_ = false, castStale_ = false;
+    bool wanted_ = false, lent_ = false, devicesKnown_ = false, castStale_ = false, limiterAnnounced_ = false;
     int part_ = 1, askedRateHz_ = 0;
     QString lost_, castProblem_;
+    double limitingDb_ = 0;
+    QDeadlineTimer limiterNotice_;  // runs while the limiter is announced
     AudioDeviceList devices_;
     std::shared_ptr<const Cast> cast_;
     mutable std::mutex mutex_;  // guards head_, and output_ against the tracker's thread

@@ -39,6 +39,7 @@ Recovery::~Recovery() {
 void Recovery::keep() {
     if (!document_.modified()) {
         lock_.reset();
+        emit kept({});
         return discard(copy_);
     }
     try {
@@ -46,8 +47,9 @@ void Recovery::keep() {
         if (!lock_) lock_ = tryLock(lockOf(copy_));
         writeFile(originOf(copy_), "\n" + document_.file().string());
         saveProject(copy_, document_.project());
+        emit kept({});
     } catch (const std::exception& error) {
-        qWarning("Unsaved work has no recovery copy. %s", error.what());
+        emit kept(tr("Unsaved work would be lost in a crash, so save it soon. %1").arg(error.what()));
     }
 }
 

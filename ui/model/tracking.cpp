@@ -66,6 +66,10 @@ void Tracking::recentre() {
     turnTo({});
 }
 
+bool Tracking::followsAHead() const {
+    return tracker_ && options().kind != TrackerOptions::Kind::Sweep && !tracker_->status().stalled;
+}
+
 bool Tracking::hasTrouble() const {
     return !problem_.isEmpty() || (tracker_ && tracker_->status().stalled);
 }

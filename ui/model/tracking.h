@@ -12,7 +12,11 @@ public:
     Tracking(Document& document, Player& player);
 
     bool connected() const { return tracker_ != nullptr; }
+    /// With the project's options.
     void setConnected(bool connected);
+    const TrackerOptions& options() const { return document_.project().tracker; }
+    /// Whether a real head's tracker is connected, and its data is arriving.
+    bool followsAHead() const;
     Pose head() const { return player_.head(); }
     /// By hand; it has no effect while a tracker is connected.
     void turnTo(const Pose& head);

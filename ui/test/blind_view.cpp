@@ -6,35 +6,35 @@ namespace earmatch {
 
 BlindView::BlindView(Session& session)
     : session_(session),
+      monitor_(session),
       title_(heading({})),
       instructions_(plainLabel()),
       body_(new QWidget),
       trouble_(new Notice("soundTrouble")),
-      tracker_(new Notice),
-      retry_(button("retry", tr("Try the sound again"), {}, [this] { startSound(); })) {
+      tracker_(new Notice("trackerTrouble")),
+      retry_(button("retry", tr("Try the sound again"), {}, [this] { startSound(); })),
+      leave_(button("leave", tr("Leave"), {}, [this] { leave(); })),
+      recentre_(button("recentre", tr("Recentre the head"), {}, [this] { session_.tracking.recentre(); })) {
     setFocusPolicy(Qt::StrongFocus);
     title_->setObjectName("stepTitle");
     QFont large = title_->font();
     large.setPointSizeF(1.4 * font().pointSizeF());
     title_->setFont(large);
     instructions_->setWordWrap(true);
-    QPushButton* leave = button("leave", tr("Leave"), {}, [this] { emit finished(); });
-    QPushButton* recentre = button("recentre", tr("Recentre the head"), {}, [this] { session_.tracking.recentre(); });
-    setLayout(column({row({{title_, 1}, recentre, leave}),
+    setLayout(column({row({{title_, 1}, recentre_, leave_}),
                       instructions_,
                       {body_, 1},
                       new JobBar(&job_),
                       row({{trouble_, 1}, retry_}),
                       tracker_}));
     layout()->setContentsMargins(24, 16, 24, 16);
-    recentre->setVisible(session.tracking.connected());
-    retry_->hide();
 
     session.player.setLent(true);
     session.tracking.turnTo({});
-    connect(&session.player, &Player::changed, this, &BlindView::followPlayer);
-    connect(&session.tracking, &Tracking::changed, this,
-            [this] { tracker_->say(session_.tracking.hasTrouble() ? session_.tracking.status() : "", true); });
+    connect(&session.player, &Player::changed, this, &BlindView::refresh);
+    connect(&session.tracking, &Tracking::changed, this, &BlindView::refresh);
+    connect(&job_, &Job::changed, this, &BlindView::refresh);
+    refresh();
 }
 
 BlindView::~BlindView() {
@@ -42,30 +42,76 @@ BlindView::~BlindView() {
     session_.player.setLent(false);
 }
 
+std::function<BlindView::TrialSound(const std::stop_token&)> BlindView::soundOf(std::shared_ptr<const Stimuli> stimuli,
+                                                                                int scene, int attribute) const {
+    return [stimuli = std::move(stimuli), scene, attribute, head = session_.tracking.head(),
+            block = output()->conductor().renderer().block(),
+            burst = output()->burstFrames()](const std::stop_token& stop) {
+        const auto cast = std::make_shared<const Cast>(stimuli->trial(scene, attribute, stop));
+        return TrialSound{cast, BlindTiming::of(*cast, head, block, burst, stop)};
+    };
+}
+
 void BlindView::startSound() {
-    waitingForSound_ = true;
+    wantsSound_ = waitingForDevice_ = true;
     session_.player.play();
-    followPlayer();
+    refresh();
 }
 
-void BlindView::followPlayer() {
-    const bool failed = !session_.player.playing() && session_.player.hasTrouble();
-    trouble_->say(failed ? session_.player.status() : "", true);
-    retry_->setVisible(failed && !job_.running());
-    if (output() != nullptr && std::exchange(waitingForSound_, false)) soundReady(output()->rateHz());
+void BlindView::stopSound() {
+    wantsSound_ = waitingForDevice_ = audible_ = false;
+    sound_.reset();
+    job_.cancel();
+    session_.player.stop();
 }
 
-void BlindView::setCast(std::shared_ptr<const Cast> cast) {
-    if (output() == nullptr) return;
-    output()->conductor().renderer().setRegion(0, cast->feed.frames);
-    output()->conductor().setCast(std::move(cast), -1);
+QString BlindView::troubleWithSound() const {
+    return wantsSound_ && session_.player.hasTrouble() ? session_.player.status() : QString();
+}
+
+void BlindView::refresh() {
+    if (output() == nullptr) sound_.reset();
+    const bool lacksTracker = trackerRequired_ && !session_.tracking.followsAHead();
+    const bool wasAudible = std::exchange(audible_, sound_.has_value() && !lacksTracker);
+    if (wasAudible && !audible_) {
+        playPart(Conductor::kSilence);
+        monitor_.interrupt();
+        interrupted();
+    }
+    if (!wasAudible && audible_) monitor_.resume(sound_->timing, sound_->cast->followsHead);
+    if (const bool usable = audible_ || !needsSound_; body_->isEnabled() != usable) {
+        body_->setEnabled(usable);
+        setFocus();
+    }
+
+    trouble_->say(troubleWithSound(), true);
+    // With no sound and nothing on its way, the device has failed, or its preparation has or was cancelled.
+    const bool onItsWay = job_.running() || (waitingForDevice_ && session_.player.playing());
+    retry_->setVisible(wantsSound_ && !sound_ && !onItsWay);
+    recentre_->setVisible(session_.tracking.connected());
+    const QString tracker = session_.tracking.hasTrouble() ? session_.tracking.status() + " " : QString();
+    tracker_->say(lacksTracker && wantsSound_ ? tracker + tr("This test waits for the tracker.") : tracker, true);
+    if (output() != nullptr && std::exchange(waitingForDevice_, false)) soundReady(output()->rateHz());
+}
+
+void BlindView::setSound(const TrialSound& sound) {
+    if (output() == nullptr || output()->rateHz() != sound.cast->rateHz) return;
+    output()->conductor().renderer().setRegion(0, sound.cast->feed.frames);
+    output()->conductor().setBlindCast(sound.cast, sound.timing);
+    sound_ = sound;
+    audible_ = false;
+    refresh();
 }
 
 void BlindView::playPart(int part) {
-    if (output() != nullptr) output()->conductor().select(part, Transition::OutThenIn);
+    if (output() != nullptr) output()->conductor().select(part);
 }
 
-void BlindView::showStep(const QString& title, const QString& instructions, QLayout* body) {
+void BlindView::setVolume(double volumeDb) {
+    if (output() != nullptr) output()->conductor().renderer().setGain(narrow(amplitudeFromDb(volumeDb)));
+}
+
+void BlindView::showStep(const QString& title, const QString& instructions, QLayout* body, bool needsSound) {
     title_->setText(title);
     instructions_->setText(instructions);
     QWidget* old = std::exchange(body_, panel(body, 0));
@@ -74,6 +120,8 @@ void BlindView::showStep(const QString& title, const QString& instructions, QLay
     old->hide();
     old->setParent(nullptr);
     old->deleteLater();
+    needsSound_ = needsSound;
+    body_->setEnabled(audible_ || !needsSound);
     body_->show();
     setFocus();
 }

@@ -2,7 +2,9 @@
 
 #include <QWidget>
 
+#include "core/listening/stimuli.h"
 #include "ui/model/session.h"
+#include "ui/test/trial_monitor.h"
 #include "ui/widgets/job_bar.h"
 
 namespace earmatch {
@@ -14,34 +16,64 @@ public:
     explicit BlindView(Session& session);
     ~BlindView() override;
 
+    /// Before the test is left or the window is closed: asks if a test is under way, and keeps what there is of it.
+    virtual bool mayStop() = 0;
+
 signals:
     /// The window may go back to its pages.
     void finished();
 
 protected:
+    /// One trial's sound, ready for the present device.
+    struct TrialSound {
+        std::shared_ptr<const Cast> cast;
+        BlindTiming timing;
+    };
+    /// Returns the work of making one, which a job may do.
+    std::function<TrialSound(const std::stop_token&)> soundOf(std::shared_ptr<const Stimuli> stimuli, int scene,
+                                                              int attribute) const;
+
     /// Opens the audio device if need be, then calls soundReady(). If the device is lost, it offers to try again.
     void startSound();
     virtual void soundReady(int rateHz) = 0;
-    /// Starts in silence.
-    void setCast(std::shared_ptr<const Cast> cast);
-    /// -1 is silence.
+    /// Starts in silence, and lets the listener work the step's controls.
+    void setSound(const TrialSound& sound);
+    /// Ends the sound on purpose, as between listeners.
+    void stopSound();
+    /// Conductor::kSilence is silence.
     void playPart(int part);
+    void setVolume(double volumeDb);
     AudioOutput* output() const { return session().player.output(); }
 
-    /// Replaces what the view shows under its title.
-    void showStep(const QString& title, const QString& instructions, QLayout* body);
+    /// From now on the sound and the controls stop while no head is being tracked.
+    void setTrackerRequired(bool required) { trackerRequired_ = required; }
+    /// Whether a press would be heard. If not, it must not count, so the step's controls are disabled.
+    bool audible() const { return audible_; }
+    /// The sound has stopped against the listener's will.
+    virtual void interrupted() {}
+
+    /// Replaces what the view shows under its title. A step that `needsSound` is disabled while there is none.
+    void showStep(const QString& title, const QString& instructions, QLayout* body, bool needsSound = false);
+    /// The button that leaves the test.
+    QPushButton& leaveButton() { return *leave_; }
+    virtual void leave() = 0;
     Session& session() const { return session_; }
     Job& job() { return job_; }
+    TrialMonitor& monitor() { return monitor_; }
 
 private:
-    void followPlayer();
+    void refresh();
+    QString troubleWithSound() const;
 
     Session& session_;
+    TrialMonitor monitor_;
     QLabel *title_, *instructions_;
     QWidget* body_;
     Notice *trouble_, *tracker_;
-    QPushButton* retry_;
-    bool waitingForSound_ = false;
+    QPushButton *retry_, *leave_, *recentre_;
+    std::optional<TrialSound> sound_;  // on the present device
+    bool wantsSound_ = false, waitingForDevice_ = false, needsSound_ = false, trackerRequired_ = false,
+         audible_ = false;
     Job job_;
 };
 

@@ -1,5 +1,7 @@
 #include "ui/test/plan_editor.h"
 
+#include "core/listening/plan_review.h"
+
 namespace earmatch {
 namespace {
 
@@ -17,6 +19,12 @@ void fill(QListWidget* list, const Things& things, const std::function<std::stri
     list->setCurrentRow(std::min(std::max(kept, 0), list->count() - 1));
 }
 
+QString asBullets(const std::vector<std::string>& sentences) {
+    QStringList lines;
+    for (const std::string& sentence : sentences) lines << "• " + qs(sentence);
+    return lines.join("\n");
+}
+
 }  // namespace
 
 PlanEditor::PlanEditor(Document& document)
@@ -27,7 +35,8 @@ PlanEditor::PlanEditor(Document& document)
       settings_(new Form),
       attribute_(new Form),
       instructions_(new QPlainTextEdit),
-      departures_(new Notice("departures")) {
+      departures_(new Notice("departures")),
+      warnings_(new Notice("warnings")) {
     conditions_->setObjectName("conditions");
     scenes_->setObjectName("scenes");
     attributes_->setObjectName("attributes");
@@ -78,12 +87,13 @@ PlanEditor::PlanEditor(Document& document)
                        [this] { chooseReferenceFile(); })});
     QLayout* attributes = listOf(attributes_, tr("Attributes"), &TestPlan::attributes,
                                  {button("addAttribute", tr("Add"), {}, addAttribute)});
-    setLayout(row(
+    QLayout* columns = row(
         {{column({settings_, heading(tr("Against BS.1534-3")), departures_, nullptr}), 1},
          {column({{conditions, 1}, {scenes, 1}}), 1},
          {column({{attributes, 2}, plainLabel(tr("Instructions for the listener")), {instructions_, 1}, attribute_}),
-          1}}));
-    layout()->setSpacing(14);
+          1}});
+    columns->setSpacing(14);
+    setLayout(column({warnings_, {columns, 1}}));
     layout()->setContentsMargins(6, 6, 6, 6);
 }
 
@@ -153,10 +163,21 @@ void PlanEditor::addFiles() {
 
 void PlanEditor::addScene() {
     const Scene& scene = document_.project().scene;
-    plan_.scenes.push_back(
-        {unusedName(Path(scene.hasSources() ? scene.sources.front().signal : scene.file).stem().string(), plan_.scenes),
-         scene});
-    changed();
+    const TestScene offered{unusedName(suggestedName(scene), plan_.scenes), scene};
+    emit sceneAdded();
+    const auto known =
+        std::ranges::find_if(plan_.scenes, [&](const TestScene& other) { return soundAlike(other, offered); });
+    if (known == plan_.scenes.end()) {
+        plan_.scenes.push_back(offered);
+        return changed();
+    }
+    scenes_->setCurrentRow(static_cast<int>(known - plan_.scenes.begin()));
+    warnings_->say(
+        tr("\"%1\" is this scene already. Change the scene or its signal, then add it.").arg(qs(known->name)));
+}
+
+void PlanEditor::showWarnings(const std::vector<std::string>& warnings) {
+    warnings_->say(asBullets(warnings), true);
 }
 
 void PlanEditor::chooseReferenceFile() {
@@ -178,11 +199,11 @@ void PlanEditor::changed() {
     fill(attributes_, plan_.attributes, [this](int i) { return plan_.attributes[i].instructions; });
     settings_->refresh();
     showAttribute();
+    showWarnings(planWarnings(plan_));
     try {
         checkPlan(plan_);
-        QStringList notes;
-        for (const std::string& note : departuresFromStandard(plan_)) notes << "• " + qs(note);
-        departures_->say(notes.isEmpty() ? tr("No departure was found.") : notes.join("\n"));
+        const QString departures = asBullets(departuresFromStandard(plan_));
+        departures_->say(departures.isEmpty() ? tr("No departure was found.") : departures);
     } catch (const InputError& error) {
         departures_->say(error.what(), true);
     }

@@ -16,9 +16,13 @@ public:
 
     const TestPlan& plan() const { return plan_; }
     void setPlan(TestPlan plan);
+    /// In place of those that the plan alone gives, until it next changes.
+    void showWarnings(const std::vector<std::string>& warnings);
 
 signals:
     void edited();
+    /// The user has asked for the project's scene, whether or not the plan had it already.
+    void sceneAdded();
 
 private:
     /// A list of named things that can be renamed in place and removed.
@@ -37,7 +41,7 @@ private:
     QListWidget *conditions_, *scenes_, *attributes_;
     Form *settings_, *attribute_;
     QPlainTextEdit* instructions_;
-    Notice* departures_;
+    Notice *departures_, *warnings_;
 };
 
 }  // namespace earmatch

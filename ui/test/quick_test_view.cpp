@@ -6,6 +6,11 @@
 #include <QKeyEvent>
 #include <QRandomGenerator>
 #include <QSpinBox>
+#include <QStandardPaths>
+#include <utility>
+
+#include "core/base/text.h"
+#include "core/listening/plan_review.h"
 
 namespace earmatch {
 
@@ -16,6 +21,7 @@ QuickTestView::QuickTestView(Session& session) : BlindView(session), names_{tr("
 
 void QuickTestView::askForPair() {
     test_.reset();
+    stopSound();
     const auto list = [](const char* name, const QStringList& items, int chosen) {
         auto* box = new QComboBox;
         box->setObjectName(name);
@@ -34,51 +40,130 @@ void QuickTestView::askForPair() {
     form->addRow(tr("One"), first);
     form->addRow(tr("The other"), second);
     form->addRow(tr("Trials"), trials);
-    form->addRow("", button("start", tr("Start"), {}, [=, this] {
-                     parts_ = {first->currentIndex(), second->currentIndex()};
-                     test_.emplace(kind->currentIndex() == 0 ? QuickTest::Kind::Abx : QuickTest::Kind::Preference,
-                                   trials->value(), QRandomGenerator::global()->generate64());
-                     startSound();
-                 }));
+    form->addRow(
+        "", button("start", tr("Start"), {}, [=, this] {
+            const auto chosen = kind->currentIndex() == 0 ? QuickTest::Kind::Abx : QuickTest::Kind::Preference;
+            attempt(this, [&] { start(chosen, trials->value(), {first->currentIndex(), second->currentIndex()}); });
+        }));
     showStep(
         tr("Blind test"),
         tr("Both are played at the same loudness. Fix the number of trials now: the result appears only at the end."),
         column({row({form, nullptr}), nullptr}));
 }
 
+void QuickTestView::start(QuickTest::Kind kind, int trials, const std::array<int, 2>& choices) {
+    const Project& project = session().project();
+    if (choices[0] == choices[1]) fail("Both are the same. Choose two different ones.");
+    if (project.scene.kind == Scene::Kind::LiveInput)
+        fail("A live input cannot be matched in loudness. Choose another scene.");
+    plan_ = planFromProject(project);
+    plan_.conditions.clear();
+    plan_.attributes = {{.anchor35 = false, .anchor70 = false}};
+    for (int i = 0; i < count(choices); ++i) {
+        const int choice = choices[i];
+        if (choice == 0 && !project.scene.simulated())
+            fail("A recorded scene has no true reference. Choose two designs.");
+        if (choice > 0) {
+            plan_.conditions.push_back(
+                {names_[choice].toStdString(), choice == 1 ? project.setup : project.pinned[choice - 2].setup});
+        }
+        parts_[i] = choice == 0 ? 0 : count(plan_.conditions);
+    }
+    // With no true ears to agree with, the pose is that of the first design.
+    if (!project.scene.simulated()) plan_.reference = plan_.conditions.front().setup;
+    checkPoses(plan_, plan_.scenes.front());
+
+    choices_ = choices;
+    stimuli_.reset();
+    trialShown_ = false;
+    test_.emplace(kind, trials, QRandomGenerator::global()->generate64());
+    monitor().begin();
+    showStep(tr("Preparing the sound…"), {}, column({nullptr}));
+    startSound();
+}
+
 void QuickTestView::soundReady(int rateHz) {
     if (!test_ || test_->finished()) return;
-    Playback playback = session().project().playback;
-    playback.matchLoudness = true;
-    job().start([this, playback, rateHz, parts = parts_, scene = session().project().scene,
-                 designs = session().player.designs(),
-                 shown = session().designs.all()](const std::stop_token& stop, const Progress& progress) {
-        if (scene.kind == Scene::Kind::LiveInput)
-            fail("A live input cannot be matched in loudness. Choose another scene.");
-        const auto cast = std::make_shared<Cast>(Audition().cast(scene, playback, designs, rateHz, stop));
-        for (int i = 0; i < count(parts); ++i) {
-            const Part& part = cast->parts[parts[i]];
-            if (!part.voice) throw InputError(part.problem);
-            if (parts[i] > 0 && !(shown[parts[i] - 1].outcome && shown[parts[i] - 1].outcome->design->settled))
-                fail("One of the two designs is not made yet. Leave, and wait for its figures.");
-            if (FilterBank* bank = part.voice->bank())
-                bank->circle(stop, [&](double done) { progress((i + done) / 2); });
-        }
-        return [this, cast] {
-            setCast(cast);
-            showTrial();
+    if (!stimuli_ || stimuli_->rateHz() != rateHz) {
+        return job().start([this, plan = plan_, rateHz, tracked = session().tracking.connected()](
+                               const std::stop_token& stop, const Progress& progress) {
+            const auto stimuli = std::make_shared<const Stimuli>(plan, rateHz, tracked, stop);
+            stimuli->fillBanks(stop, progress);
+            return [this, stimuli] {
+                stimuli_ = stimuli;
+                if (output() != nullptr) soundReady(output()->rateHz());
+            };
+        });
+    }
+    job().start([this, make = soundOf(stimuli_, 0, 0)](const std::stop_token& stop, const Progress&) {
+        return [this, sound = make(stop)] {
+            setVolume(volumeDb());
+            setSound(sound);
+            if (!std::exchange(trialShown_, true)) showTrial();
         };
     });
 }
 
-void QuickTestView::showTrial() {
-    playPart(-1);
-    if (test_->finished()) {
-        const std::string verdict = test_->verdict(names_[parts_[0]].toStdString(), names_[parts_[1]].toStdString());
-        return showStep(
-            tr("Result"), qs(verdict),
-            column({row({button("again", tr("Another test"), {}, [this] { askForPair(); }), nullptr}), nullptr}));
+double QuickTestView::volumeDb() const {
+    return std::min(session().project().playback.volumeDb, std::floor(stimuli_->check().headroomDb));
+}
+
+Path QuickTestView::logFile() {
+    return pathOf(QStandardPaths::writableLocation(QStandardPaths::AppLocalDataLocation)) / "quick-tests.csv";
+}
+
+QString QuickTestView::log() {
+    try {
+        logQuickTest(logFile(), *test_,
+                     {.first = describe(0),
+                      .second = describe(1),
+                      .scene = plan_.scenes.front().name,
+                      .volumeDb = volumeDb(),
+                      .record = monitor().record()});
+        return tr("The result was added to %1.").arg(qs(logFile()));
+    } catch (const InputError& error) {
+        return tr("The result could not be stored, so note it down. %1").arg(error.what());
     }
+}
+
+std::string QuickTestView::describe(int which) const {
+    if (choices_[which] == 0) return "reference";
+    const Condition& condition = plan_.conditions[parts_[which] - 1];
+    return fmt::format("{} ({})", condition.name, suggestedName(condition.setup));
+}
+
+bool QuickTestView::mayStop() {
+    if (!test_ || test_->finished() || test_->answered() == 0) return true;
+    if (ask(this, tr("Stop this test? Its answers are stored, but a test that ends early has no result."),
+            {tr("Stop"), tr("Go on")}) != 0)
+        return false;
+    log();
+    askForPair();
+    return true;
+}
+
+void QuickTestView::leave() {
+    if (mayStop()) emit finished();
+}
+
+void QuickTestView::showResult() {
+    auto* logged = new Notice("logged");
+    logged->say(log());
+    logged->setTextInteractionFlags(Qt::TextSelectableByMouse);
+    std::vector<std::string> warnings = planWarnings(plan_);
+    std::ranges::copy(stimuli_->check().findings, std::back_inserter(warnings));
+    auto* cautions = new Notice("cautions");
+    cautions->say(qs(joined(warnings, "\n")), true);
+    stopSound();
+    const std::string verdict = test_->verdict(names_[choices_[0]].toStdString(), names_[choices_[1]].toStdString());
+    showStep(tr("Result"), qs(verdict),
+             column({cautions, logged,
+                     row({button("again", tr("Another test"), {}, [this] { askForPair(); }), nullptr}), nullptr}));
+}
+
+void QuickTestView::showTrial() {
+    playPart(Conductor::kSilence);
+    if (test_->finished()) return showResult();
     const bool abx = test_->kind() == QuickTest::Kind::Abx;
     QBoxLayout *plays = row({nullptr}), *answers = row({nullptr});
     auto* group = new QButtonGroup(plays);
@@ -109,7 +194,7 @@ void QuickTestView::showTrial() {
     showStep(tr("Trial %1 of %2").arg(test_->answered() + 1).arg(test_->trials()),
              abx ? tr("Hear all three. The keys A, B and X play them; 1 answers A, and 2 answers B.")
                  : tr("Hear both. The keys A and B play them; 1 answers A, and 2 answers B."),
-             column({nullptr, plays, answers, nullptr}));
+             column({nullptr, plays, answers, nullptr}), true);
 }
 
 void QuickTestView::answer(QuickTest::Button choice) {

@@ -10,17 +10,33 @@ class QuickTestView : public BlindView {
 public:
     explicit QuickTestView(Session& session);
 
+    /// Where every quick test's result is added.
+    static Path logFile();
+    bool mayStop() override;
+
 protected:
     void soundReady(int rateHz) override;
+    void leave() override;
     void keyPressEvent(QKeyEvent* event) override;
 
 private:
     void askForPair();
+    void start(QuickTest::Kind kind, int trials, const std::array<int, 2>& choices);
     void showTrial();
+    void showResult();
     void answer(QuickTest::Button choice);
+    /// Returns a sentence on where the result went, or why it did not.
+    QString log();
+    std::string describe(int which) const;
+    /// The project's, or lower if that would reach the limiter.
+    double volumeDb() const;
 
     QStringList names_;
-    std::array<int, 2> parts_{};
+    std::array<int, 2> choices_{};  // among names_
+    TestPlan plan_;
+    std::array<int, 2> parts_{};  // in the plan's trial
+    std::shared_ptr<const Stimuli> stimuli_;
+    bool trialShown_ = false;
     std::optional<QuickTest> test_;
 };
 

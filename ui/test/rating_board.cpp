@@ -1,6 +1,8 @@
 #include "ui/test/rating_board.h"
 
 #include <QGridLayout>
+#include <QProxyStyle>
+#include <cassert>
 
 #include "core/base/numbers.h"
 #include "ui/widgets/basics.h"
@@ -12,6 +14,19 @@ QString letterOf(int place) {
     return QChar('A' + place);
 }
 
+/// A click on the scale puts the slider there. Qt's own would move it by one page.
+class ScaleStyle : public QProxyStyle {
+public:
+    explicit ScaleStyle(QObject* owner) : QProxyStyle("Fusion") { setParent(owner); }
+
+    int styleHint(StyleHint hint, const QStyleOption* option, const QWidget* widget,
+                  QStyleHintReturn* data) const override {
+        if (hint == SH_Slider_AbsoluteSetButtons) return Qt::LeftButton;
+        if (hint == SH_Slider_PageSetButtons) return Qt::NoButton;
+        return QProxyStyle::styleHint(hint, option, widget, data);
+    }
+};
+
 QPushButton* playButton(const QString& name, const QString& text, const std::function<void()>& onClick) {
     QPushButton* made = button(name, text, {}, onClick);
     made->setCheckable(true);
@@ -22,8 +37,10 @@ QPushButton* playButton(const QString& name, const QString& text, const std::fun
 
 }  // namespace
 
-RatingBoard::RatingBoard(int size, bool rated)
-    : reference_(playButton("playReference", tr("Reference"), [this] { play(kReference); })), rated_(rated) {
+RatingBoard::RatingBoard(int size, bool rated, bool needsHundred)
+    : reference_(playButton("playReference", tr("Reference"), [this] { play(kReference); })),
+      rated_(rated),
+      needsHundred_(needsHundred) {
     auto* grid = new QGridLayout(this);
     grid->addWidget(reference_, 6, 0);
     grid->setVerticalSpacing(0);
@@ -41,6 +58,7 @@ RatingBoard::RatingBoard(int size, bool rated)
                    new QSlider(Qt::Vertical), heading({})});
         made.slider->setObjectName("slider" + letterOf(place));
         made.slider->setAccessibleName(letterOf(place));
+        made.slider->setStyle(new ScaleStyle(made.slider));
         made.slider->setRange(0, 100);
         made.slider->setTickInterval(20);
         made.slider->setTickPosition(QSlider::TicksBothSides);
@@ -85,15 +103,34 @@ QString RatingBoard::missing() const {
         if (!columns_[place].heard) unheard << letterOf(place);
         if (!columns_[place].rated && rated_) unrated << letterOf(place);
     }
-    return !unheard.isEmpty()   ? tr("Still to hear: %1").arg(unheard.join(", "))
-           : !unrated.isEmpty() ? tr("Still to rate: %1").arg(unrated.join(", "))
-                                : QString();
+    if (!unheard.isEmpty()) return tr("Still to hear: %1").arg(unheard.join(", "));
+    if (!unrated.isEmpty()) return tr("Still to rate: %1").arg(unrated.join(", "));
+    const bool hasHundred =
+        std::ranges::any_of(columns_, [](const Column& column) { return column.slider->value() == 100; });
+    return rated_ && needsHundred_ && !hasHundred ? tr("One signal is the reference: give at least one 100.")
+                                                  : QString();
 }
 
-std::vector<double> RatingBoard::scores() const {
-    std::vector<double> all(columns_.size());
-    std::ranges::transform(columns_, all.begin(), [](const Column& column) { return column.slider->value(); });
-    return all;
+RatingBoard::State RatingBoard::state() const {
+    State state{.referenceHeard = referenceHeard_};
+    for (const Column& column : columns_) {
+        state.scores.push_back(column.rated ? 1.0 * column.slider->value() : NAN);
+        state.heard.push_back(column.heard);
+    }
+    return state;
+}
+
+void RatingBoard::restore(const State& state) {
+    assert(state.scores.size() == columns_.size() && state.heard.size() == columns_.size());
+    referenceHeard_ = state.referenceHeard;
+    for (int place = 0; place < count(columns_); ++place) {
+        Column& column = columns_[place];
+        const double score = state.scores[place];
+        if (!std::isnan(score)) column.slider->setValue(nearestInt(std::clamp(score, 0.0, 100.0)));
+        column.rated = !std::isnan(score);
+        column.heard = state.heard[place];
+    }
+    refresh();
 }
 
 void RatingBoard::refresh() {

@@ -13,8 +13,15 @@ class RatingBoard : public QWidget {
 public:
     static constexpr int kReference = -1, kSilence = -2;
 
-    /// Without `rated` there are only the buttons.
-    RatingBoard(int size, bool rated);
+    /// All that the listener has done. A slider that has not been touched has the score NaN.
+    struct State {
+        std::vector<double> scores;
+        std::vector<bool> heard;
+        bool referenceHeard = false;
+    };
+
+    /// Without `rated` there are only the buttons. With `needsHundred`, one score must be 100.
+    RatingBoard(int size, bool rated, bool needsHundred);
 
     /// A place from 0, kReference or kSilence.
     int playing() const { return playing_; }
@@ -24,7 +31,8 @@ public:
 
     /// What is still to be done; empty once every signal has been heard and rated.
     QString missing() const;
-    std::vector<double> scores() const;
+    State state() const;
+    void restore(const State& state);
 
 signals:
     void playRequested(int place);
@@ -41,7 +49,7 @@ private:
 
     std::vector<Column> columns_;
     QPushButton* reference_;
-    bool rated_, referenceHeard_ = false;
+    bool rated_, needsHundred_, referenceHeard_ = false;
     int playing_ = kSilence;
 };
 

@@ -5,6 +5,7 @@
 
 #include "core/io/files.h"
 #include "core/io/text_file.h"
+#include "core/listening/methods_paragraph.h"
 #include "core/listening/sitting.h"
 #include "ui/widgets/theme.h"
 
@@ -80,11 +81,12 @@ QTableWidget* tableWidget(const ResultsTable& table) {
         }
     }
     widget->resizeColumnsToContents();
-    // Scene and attribute go last, so that the figures show in a narrow table.
+    // Two rows of one condition must not look alike, so the scene and the attribute show wherever they differ.
     for (int c = 0; c < count(table.header); ++c) {
-        QHeaderView* header = widget->horizontalHeader();
-        if (table.header[c] == "scene" || table.header[c] == "attribute")
-            header->moveSection(header->visualIndex(c), header->count() - 1);
+        if (table.header[c] != "scene" && table.header[c] != "attribute") continue;
+        const auto isAll = [&](const auto& row) { return std::get<std::string>(row[c]) == "all"; };
+        widget->setColumnHidden(c, std::ranges::all_of(table.rows, isAll));
+        widget->setColumnWidth(c, std::min(widget->columnWidth(c), 8 * widget->fontMetrics().height()));
     }
     return widget;
 }
@@ -197,6 +199,8 @@ void ResultsView::exportTables() {
     std::vector<std::pair<Path, std::string>> files = {{folder / "all-ratings.csv", formatRatings(ratings_)}};
     for (const ResultsTable& table : resultsTables(results_))
         files.emplace_back(folder / (table.name + ".csv"), table.csv());
+    const auto addMethods = [&] { files.emplace_back(folder / "methods.txt", methodsParagraph(loadTest(source_))); };
+    if (source_.extension() == ".earmatch-test") attempt(this, addMethods);
     const bool taken = std::ranges::any_of(files, [](auto& file) { return std::filesystem::exists(file.first); });
     if (taken && ask(this, tr("This folder has tables of the same names."), {tr("Replace them"), tr("Cancel")}) != 0)
         return;

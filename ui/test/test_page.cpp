@@ -1,10 +1,12 @@
 #include "ui/test/test_page.h"
 
+#include <QDialog>
 #include <QMenu>
 
 #include "core/base/text.h"
 #include "core/io/files.h"
-#include "ui/test/sitting_view.h"
+#include "core/listening/methods_paragraph.h"
+#include "core/listening/web_mushra.h"
 
 namespace earmatch {
 namespace {
@@ -36,16 +38,19 @@ TestPage::TestPage(Session& session)
                [this] { take(); }),
         button("showResults", tr("Results"), {}, [this] { openRatings(saved_->file); }),
         button("exportWeb", tr("For webMUSHRA…"), tr("A folder with its YAML and WAV files, for remote listeners."),
-               [this] { exportForWeb(); })};
+               [this] { exportForWeb(); }),
+        button("showMethods", tr("Methods…"), tr("A paragraph for a paper, made from the plan."),
+               [this] { showMethods(); })};
     QBoxLayout* actions =
         row({templates, open, button("saveTest", tr("Save…"), tr("Freeze the plan as a test."), [this] { save(); }),
-             nullptr, needSaved_[0], needSaved_[1], needSaved_[2]});
+             nullptr, needSaved_[0], needSaved_[1], needSaved_[2], needSaved_[3]});
     tabs_->setObjectName("testTabs");
     tabs_->addTab(panel(column({actions, state_, new JobBar(&working_), {scrolling(editor_), 1}})), tr("Build"));
     tabs_->addTab(results_, tr("Results"));
     setLayout(column({tabs_}));
     layout()->setContentsMargins(6, 4, 6, 4);
     connect(editor_, &PlanEditor::edited, this, &TestPage::refresh);
+    connect(editor_, &PlanEditor::sceneAdded, this, [this] { followsProject_ = false; });
     untouched_ = editor_->plan();
 }
 
@@ -90,44 +95,73 @@ void TestPage::save() {
         askToSave(this, tr("Save the listening test"), kTestPatterns, qs(safeFileName(editor_->plan().name)));
     if (file.empty()) return;
     working_.start([this, file, plan = editor_->plan()](const std::stop_token& stop, const Progress& progress) {
-        // Every scene is tried now, so that no listener meets one that cannot play.
-        const Stimuli stimuli(plan, plan.reference.design.rateHz, stop);
-        for (int scene = 0; scene < count(plan.scenes); ++scene) {
-            stimuli.trial(scene, 0, stop);
-            progress((scene + 1.0) / count(plan.scenes));
-        }
-        return [this, plan, test = saveTest(file, plan, stop)] {
+        return [this, plan, test = saveTest(file, plan, stop, progress)] {
             saved_ = test;
             untouched_.reset();
-            if (editor_->plan() == plan) editor_->setPlan(test.plan);
+            editor_->plan() == plan ? editor_->setPlan(test.plan) : refresh();
         };
     });
 }
 
 void TestPage::take() {
-    if (attempt(this, [&] { prepareFolder(saved_->resultsFolder()); }))
-        emit blindViewMade(new SittingView(session_, *saved_));
+    const auto check = [&] {
+        if (saved_->plan.tracking == HeadTracking::Required && !session_.tracking.followsAHead())
+            fail("This test needs a head tracker, and no data is arriving from one. Connect it under Listen › Head.");
+        prepareFolder(saved_->resultsFolder());
+    };
+    if (attempt(this, check)) emit blindViewMade(new SittingView(session_, *saved_, prepared_));
 }
 
 void TestPage::exportForWeb() {
     const Path parent = askForFolder(this, tr("webMUSHRA's configs folder, or any other"));
     if (parent.empty()) return;
-    working_.start([this, test = *saved_, folder = parent / saved_->id](const std::stop_token& stop,
-                                                                        const Progress& progress) {
-        checkUnchanged(test, stop);
-        exportForWebMushra(test.plan, test.id, folder, stop, progress);
-        return [this, folder] {
-            state_->say(
-                tr("Written to %1. In webMUSHRA, open ?config=%2/config.yaml").arg(qs(folder), qs(folder.filename())));
+    working_.start(
+        [this, test = *saved_, folder = parent / saved_->id](const std::stop_token& stop, const Progress& progress) {
+            checkUnchanged(test, stop);
+            return [this, folder, notes = exportForWebMushra(test.plan, test.id, folder, stop, progress)] {
+                state_->say(tr("Written to %1. In webMUSHRA, open ?config=%2/config.yaml %3")
+                                .arg(qs(folder), qs(folder.filename()), qs(joined(notes, " "))));
+            };
+        });
+}
+
+void TestPage::showMethods() {
+    working_.start([this, test = *saved_](const std::stop_token&, const Progress&) {
+        return [this, paragraph = methodsParagraph(test)] {
+            auto* dialog = new QDialog(this);
+            dialog->setAttribute(Qt::WA_DeleteOnClose);
+            dialog->setWindowTitle(tr("Methods"));
+            auto* text = new QPlainTextEdit(qs(paragraph));
+            text->setObjectName("methods");
+            text->setReadOnly(true);
+            const auto copy = [text] {
+                text->selectAll();
+                text->copy();
+            };
+            dialog->setLayout(column({plainLabel(tr("Add who listened, where, and on which headphones.")),
+                                      {text, 1},
+                                      row({nullptr, button("copy", tr("Copy"), {}, copy),
+                                           button("close", tr("Close"), {}, [dialog] { dialog->accept(); })})}));
+            dialog->layout()->setContentsMargins(10, 10, 10, 10);
+            dialog->resize(720, 420);
+            dialog->open();
         };
     });
 }
 
 void TestPage::refresh() {
     for (QPushButton* dependent : needSaved_) dependent->setEnabled(isSaved());
-    state_->say(isSaved() ? tr("Saved as %1. Ratings go to %2 beside it.")
-                                .arg(qs(saved_->file.filename()), qs(saved_->resultsFolder().filename()))
-                          : tr("Save the plan to freeze it; then it can be taken. Double-click a name to change it."));
+    if (!isSaved()) {
+        return state_->say(tr("Save the plan to freeze it; then it can be taken. Double-click a name to change it."));
+    }
+    QString state = tr("Saved as %1. Ratings go to %2 beside it.")
+                        .arg(qs(saved_->file.filename()), qs(saved_->resultsFolder().filename()));
+    if (saved_->soundCheck)
+        state += tr(" Levels differ by %1 dB at most.").arg(fixed(saved_->soundCheck->levelResidualDb, 1));
+    state_->say(
+        state +
+        tr("\nTaking the test locks the window for the listener. %1 unlocks it.").arg(SittingView::kUnlockKeys));
+    editor_->showWarnings(warningsAbout(*saved_));
 }
 
 }  // namespace earmatch

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "core/listening/test_file.h"
-#include "ui/test/blind_view.h"
 #include "ui/test/plan_editor.h"
 #include "ui/test/results_view.h"
+#include "ui/test/sitting_view.h"
 
 namespace earmatch {
 
@@ -30,6 +30,7 @@ private:
     void save();
     void take();
     void exportForWeb();
+    void showMethods();
     void refresh();
     bool isSaved() const { return saved_ && saved_->plan == editor_->plan(); }
 
@@ -41,6 +42,7 @@ private:
     ResultsView* results_;
     QTabWidget* tabs_;
     Notice* state_;
+    std::shared_ptr<PreparedTest> prepared_ = std::make_shared<PreparedTest>();
     std::vector<QPushButton*> needSaved_;
     Job working_;
 };

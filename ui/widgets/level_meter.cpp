@@ -21,7 +21,7 @@ LevelMeter::LevelMeter(Player& player) {
                     ? kFloorDb
                     : std::max({kFloorDb, levelsDb_[ear] - 1.2, decibels(square(renderer->takePeak(ear)))});
         }
-        limiting_ = renderer != nullptr && renderer->takeLimiting() < 0.95F;
+        limiting_ = renderer != nullptr && player.limitingDb() > 0.1;
         update();
     });
 }

@@ -101,8 +101,12 @@ QWidget* MainWindow::makeWorkbench() {
     line->setFrameShadow(QFrame::Sunken);
     QBoxLayout* pages = column({{pages_, 1}, figures, new JobBar(&exporting_)});
     pages->setContentsMargins(0, 0, 4, 0);
+    auto* autosave = new Notice("autosave");
+    autosave->setContentsMargins(8, 2, 8, 2);
+    connect(&files_.recovery(), &Recovery::kept, autosave,
+            [autosave](const QString& problem) { autosave->say(problem, true); });
     QBoxLayout* whole =
-        column({new LessonBar(session_.document), {row({{side, 23}, {pages, 77}}), 1}, line, transport_});
+        column({autosave, new LessonBar(session_.document), {row({{side, 23}, {pages, 77}}), 1}, line, transport_});
     whole->setSpacing(2);
     return panel(whole, 0);
 }
@@ -167,7 +171,8 @@ void MainWindow::openFile(const Path& file) {
 }
 
 void MainWindow::closeEvent(QCloseEvent* event) {
-    event->setAccepted(test_->mayDiscard() && files_.mayDiscard());
+    auto* blind = qobject_cast<BlindView*>(stack_->currentWidget());
+    event->setAccepted((blind == nullptr || blind->mayStop()) && test_->mayDiscard() && files_.mayDiscard());
 }
 
 void MainWindow::dragEnterEvent(QDragEnterEvent* event) {

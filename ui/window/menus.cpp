@@ -30,7 +30,7 @@ QAction* addItem(QMenu& menu, const QString& name, const QString& text, const QL
 
 void MainWindow::addFileMenu() {
     QMenu& file = *menuBar()->addMenu(tr("&File"));
-    addItem(file, "new", tr("&New"), {QKeySequence::New}, [this] { files_.startWith({}); });
+    addItem(file, "new", tr("&New"), {QKeySequence::New}, [this] { files_.startWith(Project::fresh()); });
     addItem(file, "open", tr("&Open…"), {QKeySequence::Open}, [this] { files_.askAndOpen(); });
     QMenu* recent = file.addMenu(tr("Open &recent"));
     recent->setObjectName("recent");

@@ -66,6 +66,7 @@ void ProjectFiles::findMissingFiles() {
          missing = missingFiles(document_.project())) {
         QString question = QObject::tr("These files are not where the project expects them:\n");
         for (const Path& file : missing) question += "\n" + qs(file);
+        question += QObject::tr("\n\nFiles of one name are told apart by their folders. If that fails, none is taken.");
         if (ask(window_, question, {QObject::tr("Look in a folder…"), QObject::tr("Go on without")}) != 0) return;
         const Path folder = askForFolder(window_, QObject::tr("A folder that holds them, at any depth"));
         if (!folder.empty())

@@ -24,6 +24,8 @@ public:
     /// Offers the unsaved work of a run that crashed.
     void offerRecovery();
 
+    const Recovery& recovery() const { return recovery_; }
+
     /// The newest first.
     static QStringList recent();
 

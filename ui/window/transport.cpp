@@ -14,6 +14,7 @@ namespace {
 /// A preset is still the same scene when only its first source has been changed from the transport.
 bool isPreset(Scene scene, const Scene& preset) {
     scene.sources.front() = preset.sources.front();
+    scene.commonLoudness = preset.commonLoudness;
     return scene == preset;
 }
 
