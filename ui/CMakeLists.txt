@@ -12,3 +12,7 @@ target_precompile_headers(earmatch_ui PRIVATE
 file(GLOB lessons CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/resources/lessons/*.earmatch)
 qt_add_resources(earmatch_ui resources PREFIX / BASE ${PROJECT_SOURCE_DIR}/resources
     FILES ${lessons} ${PROJECT_SOURCE_DIR}/resources/earmatch.png)
+
+file(GLOB manual CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md ${PROJECT_SOURCE_DIR}/docs/pictures/*.png)
+qt_add_resources(earmatch_ui manual PREFIX /manual BASE ${PROJECT_SOURCE_DIR}
+    FILES ${manual} ${PROJECT_SOURCE_DIR}/README.md)

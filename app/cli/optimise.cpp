@@ -4,6 +4,7 @@
 #include "core/io/files.h"
 #include "core/io/geometry.h"
 #include "core/io/json_file.h"
+#include "core/io/path_file.h"
 #include "core/io/table.h"
 #include "core/project/pipeline.h"
 
@@ -26,6 +27,13 @@ int optimise(const Arguments& arguments) {
     Project project = projectFrom(arguments);
     applyFlags(searchParameters(), arguments, project.search);
     const Path output = arguments.text("output");
+    if (arguments.has("paths")) {
+        if (arguments.has("region") && project.search.region != SearchOptions::Region::Paths)
+            throw UsageError("--paths is a region of its own. Leave out --region.");
+        checkNotAnInput(output, {arguments.text("paths")});
+        project.search.paths = readPaths(arguments.text("paths"));
+        project.search.region = SearchOptions::Region::Paths;
+    }
     checkNotAnInput(output, filesOf(project));
     PendingFile layoutFile(output);
     const Array array = loadArray(project.setup.array);
@@ -57,6 +65,9 @@ int optimise(const Arguments& arguments) {
                                            : channelsCsv(loadArray(found.array)));
     layoutFile.commit();
     if (best.channels.empty() && !best.layout.rigid) warn("The layout is for free air; load it with --body open.");
+    const auto isOnBody = [&](const Microphone& m) { return best.layout.onSurface(m); };
+    if (best.layout.rigid && !std::ranges::all_of(best.layout.microphones, isOnBody))
+        warn(fmt::format("The layout stands off its body; load it with --radius {:.6g}.", best.layout.radiusM));
     fmt::print("{}", formatJson(result));
     return 0;
 }
@@ -66,6 +77,7 @@ int optimise(const Arguments& arguments) {
 Command optimiseCommand() {
     const Flags flags = {
         outputFlag("LAYOUT.csv", "The layout as x,y,z metres; for a measured array, with the chosen channels."),
+        {"paths", "FILE", "A table of points along which microphones may be mounted."},
         {"by-count", "", "Also finds the best score for each smaller number of microphones.", Flag::kSwitch}};
     return {"optimise", "Search for the best microphone positions, or a measured array's best channels.",
             flags + flagsFor(searchParameters(), "Search") + setupFlags(), optimise};

@@ -86,9 +86,11 @@ Flag flagFor(const ParameterInfo& parameter, const Value& byDefault, const std::
                                                                  : "NUMBER";
     const std::string shown =
         byDefault == Value(0.0) && !parameter.zeroMeans.empty() ? parameter.zeroMeans : parameter.format(byDefault);
+    // The window shows lengths in millimetres.
+    const std::string help = parameter.help + (parameter.shownTimes != 1 ? " In metres." : "");
     return {parameter.key,
             valueName,
-            shown.empty() ? parameter.help : fmt::format("{} [{}]", parameter.help, shown),
+            shown.empty() ? help : fmt::format("{} [{}]", help, shown),
             parameter.kind == Kind::Toggle ? Flag::kSwitch : Flag::kValue,
             false,
             group};

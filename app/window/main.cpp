@@ -10,6 +10,7 @@
 #include "core/project/project_file.h"
 #include "ui/analyse/report_pdf.h"
 #include "ui/widgets/basics.h"
+#include "ui/widgets/style.h"
 #include "ui/widgets/theme.h"
 #include "ui/window/main_window.h"
 
@@ -27,8 +28,7 @@ int saveAndLeave(MainWindow& window, const Arguments& arguments) {
     }
     const Session& session = window.session();
     if (!session.designs.problem().text.empty()) throw InputError(session.designs.problem().text);
-    if (arguments.has("report"))
-        writeReport(arguments.text("report"), *PlotInput::from(session.designs, session.studies), session.project());
+    if (arguments.has("report")) writeReport(arguments.text("report"), session);
     if (arguments.has("screenshot")) {
         QBuffer png;
         window.grab().save(&png, "PNG");
@@ -63,7 +63,7 @@ int runWindow(const Arguments& arguments, int argc, char** argv) {
     QApplication::setOrganizationName("Earmatch");
     QApplication::setApplicationName("Earmatch");
     QApplication::setDesktopFileName("earmatch");
-    QApplication::setStyle("Fusion");
+    installStyle();
 
     MainWindow window(project, isProject ? std::filesystem::absolute(named) : Path());
     if (isProject && (project.setup != stored.setup || project.scene != stored.scene))

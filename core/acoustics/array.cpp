@@ -1,5 +1,8 @@
 #include "core/acoustics/array.h"
 
+#include <cassert>
+
+#include "core/acoustics/altered_responses.h"
 #include "core/acoustics/measured_set.h"
 #include "core/acoustics/sphere_model.h"
 #include "core/base/error.h"
@@ -18,6 +21,10 @@ double detectedTopHz(const Measurements& measurements) {
         return frequencies.hz(static_cast<int>(power.rend() - found) - 1);
     };
     return lastAbove(-30) < std::min(0.45 * measurements.rateHz, 20'000.0) ? std::max(lastAbove(-6), 2000.0) : INFINITY;
+}
+
+void checkNotAllMuted(const std::vector<Microphone>& microphones) {
+    if (std::ranges::all_of(microphones, &Microphone::muted)) fail("Every microphone is muted. Unmute one.");
 }
 
 }  // namespace
@@ -41,7 +48,7 @@ std::string Array::description() const {
 }
 
 Array modelledArray(std::string name, Layout layout) {
-    if (std::ranges::all_of(layout.microphones, &Microphone::muted)) fail("Every microphone is muted. Unmute one.");
+    checkNotAllMuted(layout.microphones);
     Array array{
         .name = std::move(name), .responses = std::make_shared<SphereModel>(layout), .layout = std::move(layout)};
     if (array.layout.rigid && std::ranges::any_of(array.layout.microphones, [](auto& m) { return m.gradient != 0; })) {
@@ -80,10 +87,29 @@ Array measuredArray(std::string name, Measurements measurements) {
             array.band.highHz));
     }
     for (const Vec3& position : measurements.receiversM) array.layout.microphones.push_back({.positionM = position});
+    if (measurements.receiversM.empty()) array.unplaced.resize(measurements.receivers);
     array.responses = std::make_shared<MeasuredSet>(std::move(measurements), MeasuredSet::OffRing::SameAzimuth);
     if (const std::string gaps = describeGaps(*array.responses->mesh()); !gaps.empty()) {
         array.warnings.push_back(
             fmt::format("The array was measured {}, so the design and its figures cover only that.", gaps));
+    }
+    return array;
+}
+
+Array withNamesAndMutes(Array array, const std::vector<Microphone>& microphones) {
+    assert(count(microphones) == array.microphones());
+    checkNotAllMuted(microphones);
+    std::vector<Microphone>& own = array.unplaced.empty() ? array.layout.microphones : array.unplaced;
+    std::vector<float> gains;
+    for (int m = 0; m < count(own); ++m) {
+        own[m].name = microphones[m].name;
+        own[m].muted = microphones[m].muted;
+        gains.push_back(own[m].muted ? 0 : 1);
+    }
+    if (array.kind == Array::Kind::Modelled) {
+        array.responses = std::make_shared<SphereModel>(array.layout);
+    } else if (std::ranges::any_of(own, &Microphone::muted)) {
+        array.responses = std::make_shared<AlteredResponses>(array.responses, gains);
     }
     return array;
 }

@@ -18,12 +18,16 @@ struct Array {
     Band band;
     /// A measured array has positions only if its file gives them.
     Layout layout;
+    /// If it gives none, this holds the microphones' names and mutes.
+    std::vector<Microphone> unplaced;
     /// If only some of a file's channels are used: how many it has, and which were chosen, counting from 0.
     int fileChannels = 0;
     std::vector<int> chosenChannels;
     std::vector<std::string> warnings;
 
     int microphones() const { return responses->channels(); }
+    /// One for each channel, unless the array is an ideal Ambisonic one.
+    const std::vector<Microphone>& listed() const { return unplaced.empty() ? layout.microphones : unplaced; }
     /// "rigid", "open", "measured" or "ambisonic".
     std::string bodyName() const;
     /// One line on what it is, with the choices that were made for it.
@@ -36,6 +40,9 @@ Array ambisonicArray(int order);
 /// Scales the responses to a mean diffuse power of 1 from 200 Hz to 1 kHz. If they state no upper band limit but
 /// plainly have one, it is found.
 Array measuredArray(std::string name, Measurements measurements);
+
+/// The same array with the names and mutes of `microphones`, which has one for each channel. Refuses muting them all.
+Array withNamesAndMutes(Array array, const std::vector<Microphone>& microphones);
 
 /// A sentence on what the directions leave out, such as "one ring of 60 directions"; empty if they cover the sphere.
 std::string describeGaps(const Mesh& mesh);

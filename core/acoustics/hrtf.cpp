@@ -2,6 +2,7 @@
 
 #include "core/acoustics/array.h"
 #include "core/acoustics/measured_set.h"
+#include "core/acoustics/retiming.h"
 #include "core/acoustics/sphere_model.h"
 #include "core/base/error.h"
 #include "core/base/parallel.h"
@@ -30,9 +31,22 @@ Sidedness sidednessOf(const Measurements& set) {
     return scale < 0.1 ? Sidedness{1, 1} : Sidedness{fit.earlierS / scale, fit.louderDb / scale};
 }
 
+void mendTiming(Measurements& ears, const HrtfOptions& options, Hrtf& hrtf) {
+    // Such an error alone leaves -17 dB at 750 Hz, which is about the best that six microphones reach there.
+    constexpr double kHarmfulS = 30e-6;
+    if (options.retime) {
+        hrtf.description += fmt::format(", re-timed by {:.0f} µs RMS", 1e6 * retimeEars(ears));
+    } else if (const double errorS = earTimingErrorS(ears); errorS > kHarmfulS) {
+        hrtf.warnings.push_back(
+            fmt::format("The HRTF's directions differ in timing by {:.0f} µs RMS, which raises the low-band error and "
+                        "the effective order. Turn on --hrtf-retime to even that out.",
+                        1e6 * errorS));
+    }
+}
+
 }  // namespace
 
-Hrtf measuredHrtf(std::string name, Measurements measurements) {
+Hrtf measuredHrtf(std::string name, Measurements measurements, const HrtfOptions& options) {
     if (measurements.receivers != kEars) {
         fail("It has {} receiver{}, and an HRTF set has two ears. If it holds an array, load it as the array.",
              measurements.receivers, measurements.receivers == 1 ? "" : "s");
@@ -64,6 +78,7 @@ Hrtf measuredHrtf(std::string name, Measurements measurements) {
 
     hrtf.description = fmt::format("{} directions, {} taps at {:.4g} kHz", measurements.directions.size(),
                                    measurements.length, measurements.rateHz / 1000);
+    mendTiming(measurements, options, hrtf);
     hrtf.responses = std::make_shared<MeasuredSet>(std::move(measurements), MeasuredSet::OffRing::SameLateralAngle);
     const Mesh& mesh = *hrtf.responses->mesh();
     if (const std::string gaps = describeGaps(mesh); !gaps.empty()) {

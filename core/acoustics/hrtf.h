@@ -15,8 +15,16 @@ struct Hrtf {
     bool needsEqualising = false;
 };
 
-/// Keeps the responses' gain. Warns of gaps, and of time differences that contradict the order of the ears.
-Hrtf measuredHrtf(std::string name, Measurements measurements);
+/// What the user asks to have mended in a measured set.
+struct HrtfOptions {
+    bool retime = false;
+
+    bool operator==(const HrtfOptions&) const = default;
+};
+
+/// Keeps the responses' gain. Warns of gaps, of uneven timing, and of time differences that contradict the order of
+/// the ears.
+Hrtf measuredHrtf(std::string name, Measurements measurements, const HrtfOptions& options = {});
 
 /// Two points on a rigid sphere the size of a head.
 Hrtf sphericalHead();

@@ -31,7 +31,7 @@ Layout withBody(std::vector<Microphone> microphones, Body body, double radiusM) 
     if (*nearest < layout.radiusM * (1 - 2 * Layout::kOnSurface)) {
         fail(
             "Microphone {} is {:.1f} mm from the centre, inside the rigid body of radius {:.1f} mm. Move it out, "
-            "or give a smaller --radius or --body open.",
+            "give a smaller --radius or --body open, or turn on --fit-head.",
             nearest - radii.begin() + 1, 1000 * *nearest, 1000 * layout.radiusM);
     }
     return layout;

@@ -1,5 +1,8 @@
 #include "core/acoustics/retiming.h"
 
+#include <Eigen/Cholesky>
+
+#include "core/acoustics/sphere_model.h"
 #include "core/base/parallel.h"
 #include "core/dsp/signal.h"
 #include "core/sphere/grid.h"
@@ -7,15 +10,16 @@
 namespace earmatch {
 namespace {
 
-constexpr Frequencies kLowBand{100, 50, 27};
+constexpr Frequencies kLowBand{100, 50, 27}, kEarBand{200, 50, 27};
 constexpr int kRounds = 6;
 
 /// The delay within a millisecond that best lines up a cross spectrum.
-double bestLagS(const std::vector<Complex>& cross) {
+double bestLagS(const std::vector<Complex>& cross, const Frequencies& band) {
     const auto fit = [&](double lagS) {
+        const ComplexD turn = std::polar(1.0, 2 * kPi * band.stepHz * lagS);
+        ComplexD advance = std::polar(1.0, 2 * kPi * band.firstHz * lagS);
         double sum = 0;
-        for (int k = 0; k < kLowBand.size; ++k)
-            sum += (ComplexD(cross[k]) * std::polar(1.0, 2 * kPi * kLowBand.hz(k) * lagS)).real();
+        for (int k = 0; k < band.size; ++k, advance *= turn) sum += (ComplexD(cross[k]) * advance).real();
         return sum;
     };
     double best = 0;
@@ -27,7 +31,94 @@ double bestLagS(const std::vector<Complex>& cross) {
     return best;
 }
 
+/// For each direction, the cross spectrum of the ears with a spherical head's, summed over both.
+std::vector<std::vector<Complex>> againstSphericalHead(const Measurements& ears) {
+    // With the model's ears at ±90°, its centre is where SOFA has the origin: midway between the ears.
+    constexpr double kRadiusM = 0.0875;
+    const Layout head{.microphones = {{.positionM = {0, kRadiusM, 0}}, {.positionM = {0, -kRadiusM, 0}}},
+                      .rigid = true,
+                      .radiusM = kRadiusM};
+    const Field model = SphereModel(head).sample(ears.directions, kEarBand);
+    const float unit = narrow(1 / std::sqrt(energy(ears.taps) / count(ears.directions)));
+    SpectrumSampler sampler(ears.length, ears.rateHz, kEarBand);
+    std::vector crosses(ears.directions.size(), std::vector<Complex>(kEarBand.size));
+    for (int q = 0; q < count(crosses); ++q) {
+        for (int ear = 0; ear < kEars; ++ear) {
+            const auto measured = sampler(ears.at(q, ear), -ears.delays[q * kEars + ear]);
+            for (int k = 0; k < kEarBand.size; ++k)
+                crosses[q][k] += unit * measured[k] * std::conj(model.at(k, ear, q));
+        }
+    }
+    return crosses;
+}
+
+/// How much later each direction is than the model, once the phase that all directions share is taken out.
+std::vector<double> lagsOf(const std::vector<std::vector<Complex>>& crosses) {
+    constexpr int kEarRounds = 2;  // the second has a shared phase that the lags no longer blur
+    std::vector<double> lagsS(crosses.size());
+    for (int round = 0; round < kEarRounds; ++round) {
+        std::vector<ComplexD> shared(kEarBand.size);
+        for (int q = 0; q < count(crosses); ++q) {
+            for (int k = 0; k < kEarBand.size; ++k)
+                shared[k] += ComplexD(crosses[q][k]) * std::polar(1.0, 2 * kPi * kEarBand.hz(k) * lagsS[q]);
+        }
+        for (ComplexD& value : shared) value = std::polar(1.0, -std::arg(value));
+        parallelRuns(count(crosses), 64, [&](int begin, int end) {
+            for (int q = begin; q < end; ++q) {
+                std::vector<Complex> own = crosses[q];
+                for (int k = 0; k < kEarBand.size; ++k) own[k] *= Complex(shared[k]);
+                lagsS[q] = bestLagS(own, kEarBand);
+            }
+        });
+    }
+    return lagsS;
+}
+
+/// A real head is wider or narrower than the model, which makes the sides smoothly earlier or later than the median
+/// plane. That part of the lags, which goes with y², is no error and stays. The odd terms are fitted beside it so that
+/// an open cap or a head off centre is not taken for it.
+void keepHeadWidth(const Directions& directions, std::vector<double>& lagsS) {
+    using Terms = Eigen::Matrix<double, 5, 1>;
+    constexpr double kRidge = 1e-3;  // for sets on one ring, where z says nothing
+    Eigen::Matrix<double, 5, 5> normal = kRidge * count(directions) * Eigen::Matrix<double, 5, 5>::Identity();
+    Terms projected = Terms::Zero();
+    for (int q = 0; q < count(directions); ++q) {
+        const Vec3& v = directions[q];
+        const Terms terms(1, v.x, v.y, v.z, v.y * v.y);
+        normal += terms * terms.transpose();
+        projected += terms * lagsS[q];
+    }
+    const double widthS = normal.ldlt().solve(projected)(4);
+    for (int q = 0; q < count(directions); ++q) lagsS[q] -= widthS * square(directions[q].y);
+}
+
+/// With a mean of 0.
+std::vector<double> earTimingErrorsS(const Measurements& ears) {
+    std::vector<double> lagsS = lagsOf(againstSphericalHead(ears));
+    keepHeadWidth(ears.directions, lagsS);
+    const double meanS = mean(lagsS);
+    // Dummy heads that were measured with one loudspeaker still depart from the model by about this much. So only the
+    // share of the lags' power that lies above it is taken for error, as by a Wiener filter.
+    constexpr double kRealDepartureS = 15e-6;
+    const double share = 1 - square(kRealDepartureS / std::max(standardDeviation(lagsS), kRealDepartureS));
+    for (double& lagS : lagsS) lagS = share * (lagS - meanS);
+    return lagsS;
+}
+
 }  // namespace
+
+double retimeEars(Measurements& ears) {
+    const std::vector<double> errorsS = earTimingErrorsS(ears);
+    for (int row = 0; row < count(ears.delays); ++row) ears.delays[row] -= errorsS[row / kEars] * ears.rateHz;
+    return standardDeviation(errorsS);
+}
+
+double earTimingErrorS(const Measurements& ears) {
+    constexpr int kMostDirections = 199;  // a prime, so that no grid's rings fall in step with it
+    std::vector<int> some(std::min(count(ears.directions), kMostDirections));
+    for (int i = 0; i < count(some); ++i) some[i] = i * count(ears.directions) / count(some);
+    return standardDeviation(earTimingErrorsS(subset(ears, some, {0, 1})));
+}
 
 double retime(Measurements& measurements) {
     const int size = count(measurements.directions), row = measurements.receivers * kLowBand.size;
@@ -54,7 +145,7 @@ double retime(Measurements& measurements) {
                 for (int i = 0; i < row; ++i)
                     cross[i % kLowBand.size] += weight * spectra[q * row + i] * std::conj(spectra[other * row + i]);
             }
-            lagsS[q] = bestLagS(cross);
+            lagsS[q] = bestLagS(cross, kLowBand);
         });
         for (int q = 0; q < size; ++q) {
             totalS[q] += lagsS[q];

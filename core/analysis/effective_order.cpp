@@ -73,7 +73,7 @@ std::vector<double> sampledOrders(const Responder& responder, int channels, cons
     const bool ring = mesh != nullptr && mesh->isRing();
     const Grid grid = ring ? horizonGrid(kPerRing) : gaussGrid(kRings, kPerRing);
     const std::vector<float> table = ring ? std::vector<float>() : legendreTable(grid);
-    const double resolved = mesh == nullptr ? kRings : resolvedOrder(*mesh);
+    const double resolved = mesh == nullptr ? kRings : highestOrderOfGrid(*mesh);
     std::vector<double> orders(frequencies.size);
     const int run = std::max(8, 400 / responder.channels());  // keeps a large array's field small
     for (int first = 0; first < frequencies.size; first += run) {
@@ -92,7 +92,11 @@ std::vector<double> sampledOrders(const Responder& responder, int channels, cons
 
 }  // namespace
 
-int resolvedOrder(const Mesh& mesh) {
+double orderFromDirectivity(double meanDirectivityFactor, bool onRing) {
+    return std::max(0.0, onRing ? (meanDirectivityFactor - 1) / 2 : std::sqrt(meanDirectivityFactor) - 1);
+}
+
+int highestOrderOfGrid(const Mesh& mesh) {
     const int size = count(mesh.directions());
     return std::min(kRings - 1, mesh.isRing() ? size / 2 : static_cast<int>(std::sqrt(size)) - 1);
 }

@@ -9,7 +9,11 @@ namespace earmatch {
 /// can resolve. It is found every 125 Hz, and the nearest value stands for the frequencies between.
 std::vector<double> effectiveOrder(const Responder& responder, int channels, const std::vector<double>& hz);
 
+/// The order that an array resolves. Its mean directivity factor, tr(D (D + λI)^-1), counts the independent patterns
+/// that it picks up above its noise. An ideal microphone of order N has (N + 1)² of them, or 2N + 1 on a ring.
+double orderFromDirectivity(double meanDirectivityFactor, bool onRing);
+
 /// The highest order that effectiveOrder() can give for a measured set.
-int resolvedOrder(const Mesh& mesh);
+int highestOrderOfGrid(const Mesh& mesh);
 
 }  // namespace earmatch

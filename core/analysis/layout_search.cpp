@@ -29,12 +29,35 @@ std::vector<int> lockedOf(const Array& array, const SearchOptions& search) {
                                           : parseIndexList(search.locked, array.microphones(), "--lock");
 }
 
+/// The places that a region offers on one body.
+class Mounts {
+public:
+    Mounts(const SearchOptions& search, const Layout& body) : radiusM_(body.radiusM) {
+        for (const MountingPath& path : search.allowedPaths()) {
+            for (const Vec3& positionM : traced(path, body.radiusM, body.rigid)) {
+                positionsM_.push_back(positionM);
+                directions_.push_back(normalised(positionM));
+            }
+        }
+    }
+
+    Vec3 nearestTo(const Vec3& towards) const {
+        return positionsM_.empty() ? towards * radiusM_ : positionsM_[nearestIndex(directions_, towards)];
+    }
+
+private:
+    double radiusM_;
+    std::vector<Vec3> positionsM_;
+    Directions directions_;
+};
+
 /// The positions of the microphones that are free to move, one step of the search at a time.
 class PositionWalk {
 public:
     PositionWalk(const LayoutScore& score, const Array& array, const SearchOptions& search, Random& random)
         : score_(score),
           search_(search),
+          mounts_(search, array.layout),
           random_(random),
           layout_{{}, array.layout.rigid, array.layout.radiusM},
           responses_(score.blank(search.microphones)) {
@@ -87,15 +110,18 @@ private:
 
     bool place(int m, Vec3 towards) {
         const int partner = partnerOf(m);
-        if (search_.symmetric && partner == m) towards.y = 0;
+        const bool median = search_.symmetric && partner == m;
+        if (median) towards.y = 0;
         // Clamping, not rejecting, lets a range be as narrow as one ring.
         const double elevation =
             std::max(std::min(elevationDeg(towards), search_.elevationToDeg), search_.elevationFromDeg);
-        towards = direction(azimuthDeg(towards), elevation);
+        const Vec3 positionM = mounts_.nearestTo(direction(azimuthDeg(towards), elevation));
+        constexpr double kMedianPlaneM = 0.001;  // half the step of a traced path
+        if (median && std::abs(positionM.y) > kMedianPlaneM) return false;
         std::vector<Microphone>& all = layout_.microphones;
         all.resize(std::max({count(all), m + 1, partner + 1}));
-        all[partner].positionM = mirrored(towards) * layout_.radiusM;
-        all[m].positionM = towards * layout_.radiusM;
+        all[partner].positionM = mirrored(positionM);
+        all[m].positionM = positionM;
         return std::ranges::all_of(std::array{m, partner}, [&](int placed) {
             const auto tooNear = [&](const Microphone& other) {
                 return &other != &all[placed] && length(other.positionM - all[placed].positionM) < search_.spacingM;
@@ -115,6 +141,7 @@ private:
 
     const LayoutScore& score_;
     const SearchOptions& search_;
+    Mounts mounts_;
     Random& random_;
     Layout layout_;
     std::vector<Microphone> before_;
@@ -192,9 +219,14 @@ SearchResult anneal(Walk walk, const LayoutScore& score, int steps, Random& rand
 
 }  // namespace
 
+MountingPaths SearchOptions::allowedPaths() const {
+    if (region == Region::Glasses) return glassesFrame();
+    if (region != Region::Paths) return {};
+    return symmetric ? withMirrorImages(paths) : paths;
+}
+
 bool SearchOptions::allows(const Vec3& v) const {
     const double azimuth = azimuthDeg(v), elevation = elevationDeg(v);
-    if (region == Region::Glasses && (std::abs(azimuth) > 105 || elevation < 0 || elevation > 25)) return false;
     if (region == Region::Headband && (std::abs(v.x) > 0.2 || v.z < -0.2)) return false;
     const auto ahead = [&](double angle) { return wrapDegrees(angle - azimuthFromDeg - 180) + 180; };
     const bool inAzimuth = azimuthToDeg - azimuthFromDeg >= 360 || ahead(azimuth) <= ahead(azimuthToDeg);
@@ -212,6 +244,8 @@ SearchResult searchLayout(const Array& array, const Hrtf& hrtf, const DesignOpti
              search.microphones);
     }
     if (!measured && array.layout.radiusM <= 0) fail("The array has no radius to place microphones at. Give --radius.");
+    if (!measured && search.region == SearchOptions::Region::Paths && search.paths.empty())
+        fail("The region has no paths yet. Draw some on the head, or load them from a table.");
     if (const int locked = count(lockedOf(array, search)); locked > search.microphones) {
         fail("{} microphones are locked, but the layout is to have only {}. Raise --mics, or lock fewer.", locked,
              search.microphones);

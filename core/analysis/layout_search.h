@@ -1,12 +1,13 @@
 #pragma once
 
 #include "core/analysis/layout_score.h"
+#include "core/analysis/mounting_paths.h"
 #include "core/base/parallel.h"
 
 namespace earmatch {
 
 struct SearchOptions {
-    enum class Region { Anywhere, Glasses, Headband };
+    enum class Region { Anywhere, Glasses, Headband, Paths };
 
     int microphones = 6;
     Objective objective = Objective::LowBand;
@@ -18,7 +19,11 @@ struct SearchOptions {
     double spacingM = 0.01;
     std::string locked;  // microphones of the present array to keep, such as "1,3-4"
     int seed = 1;
+    MountingPaths paths;  // the user's own, for Region::Paths
 
+    /// The paths that microphones must lie on; none if the region is an area.
+    MountingPaths allowedPaths() const;
+    /// Whether a direction lies within the ranges of angle and, if the region is an area, in that.
     bool allows(const Vec3& v) const;
     bool operator==(const SearchOptions&) const = default;
 };

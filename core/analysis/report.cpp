@@ -2,6 +2,8 @@
 
 #include "core/analysis/effective_order.h"
 #include "core/base/parallel.h"
+#include "core/base/text.h"
+#include "core/dsp/bands.h"
 #include "core/dsp/kernels.h"
 
 namespace earmatch {
@@ -33,10 +35,23 @@ std::array<Curve, kEars> designErrorDb(const Problem& problem, const Mixing& mix
     return errors;
 }
 
+ScoreBasis basisOf(const Design& design) {
+    // As in measureErrors(), a measured array gives the directions, or else the HRTF.
+    const Mesh* ofArray = design.array.responses->mesh();
+    const Mesh* mesh = ofArray != nullptr ? ofArray : design.hrtf.responses->mesh();
+    ScoreBasis basis{.directions = "sphere",
+                     .topHz = std::min(topHz(design.array, design.hrtf, design.options.rateHz), kHighBandToHz)};
+    if (mesh == nullptr || describeGaps(*mesh).empty()) return basis;
+    const std::string span = fmt::format("{:.0f}° to {:.0f}°", mesh->lowestElevationDeg(), mesh->highestElevationDeg());
+    basis.directions = mesh->isRing() ? "ring" : replaced(span, "-", "−");
+    return basis;
+}
+
 }  // namespace
 
 Report analyse(const Design& design) {
     Report report = measureErrors(design);
+    report.basis = basisOf(design);
     ByFrequency& curves = report.byFrequency;
     const Problem problem(design.array, design.hrtf, design.options);
     const Curve binsHz = problem.bins.list();
@@ -49,6 +64,9 @@ Report analyse(const Design& design) {
     curves.designErrorLeftDb = atTestFrequencies(errors[0]);
     curves.designErrorRightDb = atTestFrequencies(errors[1]);
     curves.directivityFactor = atTestFrequencies(meanDirectivityFactor(problem));
+    const bool onRing = isRing(problem.sphere.sources.grid.directions) || isRing(problem.sphere.sources.fromHead);
+    for (const double factor : curves.directivityFactor)
+        curves.orderResolved.push_back(orderFromDirectivity(factor, onRing));
     curves.orderHrtf = effectiveOrder(*design.hrtf.responses, 1, curves.hz);
     curves.orderArray = effectiveOrder(*design.array.responses, design.array.microphones(), curves.hz);
 

@@ -19,7 +19,10 @@ struct ByFrequency {
     Curve designErrorLeftDb, designErrorRightDb;
     /// Error power over HRTF power; the others average decibels over ears and directions.
     Curve complexErrorDb, nmseDb, magnitudeErrorDb;
+    /// Effective orders of the HRTF, and of the sound field where the microphones are, however many there are.
     Curve orderHrtf, orderArray;
+    /// The order that these microphones can tell apart at this SNR; see orderFromDirectivity().
+    Curve orderResolved;
     Curve noiseGainDb, coherence, coherenceReference, directivityFactor;
 };
 
@@ -43,7 +46,14 @@ struct ByBand {
     Curve hz, ildErrorDb, levelDb;
 };
 
+/// What the figures are means over. Those of two designs can be compared only as far as this is the same.
+struct ScoreBasis {
+    std::string directions;  // such as "sphere", "ring" or "−40° to 90°"
+    double topHz = 0;
+};
+
 struct Report {
+    ScoreBasis basis;
     Summary summary;
     ByFrequency byFrequency;
     ByAzimuth byAzimuth;
@@ -60,7 +70,7 @@ struct Faults {
 /// The errors of a design's final taps, between its bins and, where it can be, off its directions.
 Report measureErrors(const Design& design, const Faults& faults = {});
 
-/// measureErrors(), with the design error, effective orders, directivity factor and warnings.
+/// measureErrors(), with their basis, the design error, effective orders, directivity factor and warnings.
 Report analyse(const Design& design);
 
 /// A design with its report.

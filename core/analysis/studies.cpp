@@ -1,47 +1,15 @@
 #include "core/analysis/studies.h"
 
+#include "core/acoustics/altered_responses.h"
 #include "core/acoustics/sphere_model.h"
 #include "core/base/random.h"
 
 namespace earmatch {
 namespace {
 
-/// Another responder's channels, each with a gain and moved as if in free air.
-class Altered final : public Responder {
-public:
-    Altered(ResponderPtr base, std::vector<float> gains, std::vector<Vec3> shiftsM)
-        : base_(std::move(base)), gains_(std::move(gains)), shiftsM_(std::move(shiftsM)) {}
-
-    int channels() const override { return base_->channels(); }
-    Extent extent() const override { return base_->extent(); }
-    const Mesh* mesh() const override { return base_->mesh(); }
-
-    Field sample(const Directions& directions, const Frequencies& frequencies) const override {
-        Field field = base_->sample(directions, frequencies);
-        parallelFor(channels(), [&](int m) {
-            for (int q = 0; q < count(directions); ++q) {
-                const double perHz = 2 * kPi * dot(directions[q], shiftsM_[m]) / kSpeedOfSound;
-                const ComplexD turn = std::polar(1.0, perHz * frequencies.stepHz);
-                ComplexD factor = std::polar<double>(gains_[m], perHz * frequencies.firstHz);
-                for (int k = 0; k < frequencies.size; ++k, factor *= turn) {
-                    const Complex value = field.at(k, m, q) * Complex(factor);
-                    field.row(k, m)[q] = value.real();
-                    field.row(k, m)[field.width() + q] = value.imag();
-                }
-            }
-        });
-        return field;
-    }
-
-private:
-    ResponderPtr base_;
-    std::vector<float> gains_;
-    std::vector<Vec3> shiftsM_;
-};
-
 ResponderPtr moved(const Array& array, const std::vector<Vec3>& shiftsM) {
     if (array.kind != Array::Kind::Modelled)
-        return std::make_shared<Altered>(array.responses, std::vector(shiftsM.size(), 1.0F), shiftsM);
+        return std::make_shared<AlteredResponses>(array.responses, std::vector(shiftsM.size(), 1.0F), shiftsM);
     Layout layout = array.layout;
     for (int m = 0; m < array.microphones(); ++m) {
         Microphone& microphone = layout.microphones[m];
@@ -112,7 +80,7 @@ std::vector<Summary> againstRotation(const Array& array, const Hrtf& hrtf, const
                                      const Progress& progress) {
     return collect<Summary>(count(yawsDeg), stop, progress, [&](int i) {
         DesignOptions turned = options;
-        turned.pose.yawDeg += yawsDeg[i];
+        turned.pose.yawDeg = yawsDeg[i];
         return measureErrors(design(array, hrtf, turned, {stop})).summary;
     });
 }
@@ -143,7 +111,7 @@ std::vector<MicrophoneWorth> worthOfMicrophones(const Design& whole, const std::
         std::vector<float> gains(size, 1);
         gains[m] = 0;
         Array without = whole.array;
-        without.responses = std::make_shared<Altered>(whole.array.responses, gains, std::vector<Vec3>(size));
+        without.responses = std::make_shared<AlteredResponses>(whole.array.responses, gains);
         return MicrophoneWorth{measureErrors(design(without, whole.hrtf, whole.options, {stop})).summary,
                                measureErrors(whole, {{}, {gains.begin(), gains.end()}}).summary};
     });

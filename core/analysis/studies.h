@@ -15,16 +15,17 @@ struct Spread {
 struct Ensemble {
     enum class Band { StandardDeviation, FivePercentiles };
 
+    Ensemble() = default;
     /// The mean with one standard deviation either side, or the median between the 5th and 95th percentiles. Curves
     /// end where the shortest does.
     Ensemble(const std::vector<Report>& reports, Band band);
 
-    int size;
+    int size = 0;
     Spread complexErrorDb, nmseDb, magnitudeErrorDb, ildDb, itdUs, ildErrorByAzimuthDb, ildErrorByBandDb, bandLevelDb;
     Spread ildErrorDb, meanMagnitudeErrorDb, meanNmseDb, lowBandErrorDb;
 };
 
-/// A fresh design for each yaw, added to the options' own.
+/// A fresh design for each yaw, in place of the options' own.
 std::vector<Summary> againstRotation(const Array& array, const Hrtf& hrtf, const DesignOptions& options,
                                      const std::vector<double>& yawsDeg, const std::stop_token& stop = {},
                                      const Progress& progress = {});

@@ -6,7 +6,7 @@ namespace earmatch {
 
 /// What to recompute the papers' figures from.
 struct Reproduction {
-    std::string hrtf;             // in place of the papers' KU100
+    HrtfSpec hrtf;                // in place of the papers' KU100
     std::vector<Path> listeners;  // in place of HUTUBS; without them the figures over listeners are left out
     /// In place of the papers' measured arrays. The defaults are sphere models.
     std::string glasses = "glasses5", easyCom = "easycom";

@@ -36,20 +36,24 @@ Design design(const Array& array, const Hrtf& hrtf, const DesignOptions& options
     const Problem problem(array, hrtf, options, brief ? thinnedSources : designSources);
     std::vector<LossTerms> learning;
     Clock::time_point nextDraft;
-    const auto onStep = [&](const LossTerms& terms, const std::function<Mixing()>& current) {
-        learning.push_back(terms);
+    const auto offerDraft = [&](const std::function<Mixing()>& current) {
         const Clock::time_point began = Clock::now();
         if (!control.onDraft || began < nextDraft) return;
         auto draft = std::make_shared<Design>(finished(problem, current()));
         draft->learning = learning;
         draft->settled = false;
         control.onDraft(std::move(draft));
-        // Drafts may take a fifth of the time at most.
-        nextDraft =
-            Clock::now() + std::max<Clock::duration>(
-                               kDraftInterval, learning.size() > 1 ? 4 * (Clock::now() - began) : Clock::duration());
+        // Drafts may take a fifth of the time at most. The first also fills caches, so it does not count.
+        const Clock::duration pause = learning.empty() ? Clock::duration() : 4 * (Clock::now() - began);
+        nextDraft = Clock::now() + std::max<Clock::duration>(kDraftInterval, pause);
     };
-    Design result = finished(problem, method.solve(problem, {control.stop, onStep, control.warmStart}));
+    const auto onStart = [&](const Mixing& start) { offerDraft([&] { return start; }); };
+    const auto onStep = [&](const LossTerms& terms, const std::function<Mixing()>& current) {
+        learning.push_back(terms);
+        offerDraft(current);
+    };
+    const Run run{.stop = control.stop, .onStart = onStart, .onStep = onStep, .warmStart = control.warmStart};
+    Design result = finished(problem, method.solve(problem, run));
     result.learning = std::move(learning);
     return result;
 }

@@ -54,10 +54,11 @@ Mixing iMagLs(const Problem& problem, const Run& run) {
     }
     Mixing start = magLs(problem, run);
     limitToBand(start, problem.bins, problem.array.band);
-    if (run.onStep) run.onStep({1, options.lambdaSlope, options.lambdaIld, 0}, [&] { return start; });
+    if (run.onStart) run.onStart(start);
     throwIfStopped(run.stop);
 
     IMagLsLoss loss(problem, start);
+    if (run.onStep) run.onStep(loss.atStart(), [&] { return start; });
     if (loss.endFree() == loss.firstFree()) return start;
     if (options.solver == Solver::Network) return solveByNetwork(problem, loss, start, run);
     if (options.firstEdition) return solveAsFirstEdition(problem, loss, start, run);

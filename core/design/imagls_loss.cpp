@@ -43,6 +43,10 @@ IMagLsLoss::IMagLsLoss(const Problem& problem, const Mixing& start)
     magnitudeWeight_ = 1 / std::max(raw.magnitude, 1e-4);
     slopeWeight_ = problem.options.lambdaSlope / std::max(raw.slope, 1e-7);
     ildWeight_ = problem.options.lambdaIld / std::max<double>(raw.ild, kIldKneeDb);
+    atStart_ = {.magnitude = magnitudeWeight_ * raw.magnitude,
+                .slope = slopeWeight_ * raw.slope,
+                .ild = ildWeight_ * raw.ild,
+                .guards = raw.guards};
 }
 
 void IMagLsLoss::prepareTargets() {

@@ -20,6 +20,8 @@ public:
     int firstFree() const { return firstFree_; }
     int endFree() const { return end_; }
     const Sampled& sphere() const { return sphere_; }
+    /// The weighted terms for the mixing that it was made with.
+    const LossTerms& atStart() const { return atStart_; }
     float rms(int bin) const { return rms_[bin]; }
 
     /// `gradient` gets the derivative by each real part plus j times that by each imaginary part, for the free bins.
@@ -45,6 +47,7 @@ private:
     AuditoryBands bands_;
     int firstFree_, end_;
     double magnitudeWeight_ = 1, slopeWeight_ = 1, ildWeight_ = 1;
+    LossTerms atStart_;
 
     std::vector<float> rms_;
     Floats magnitudes_;                // [bin - firstFree + 1][ear][direction]: |H| / rms

@@ -25,7 +25,9 @@ struct WarmStart {
 /// What a method may use while it runs.
 struct Run {
     std::stop_token stop;
-    /// An iterative method calls this with its start and after every step. The mixing is made only if asked for.
+    /// An iterative method calls this with its start, as soon as it has one.
+    std::function<void(const Mixing&)> onStart;
+    /// It calls this with the loss at its start and after every step. The mixing is made only if asked for.
     std::function<void(const LossTerms&, const std::function<Mixing()>&)> onStep;
     const WarmStart* warmStart = nullptr;
 };

@@ -9,6 +9,7 @@ namespace earmatch {
 struct Geometry {
     std::vector<Microphone> microphones;  // in metres, on the file's own axes
     std::vector<std::string> warnings;
+    std::vector<std::string> paths;  // each row's cell in a table's column "path", if it has one
 };
 
 /// Reads a table, Acoular XML or an ODAS configuration, told apart by their contents. `radiusM` stands in for a

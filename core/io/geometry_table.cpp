@@ -24,7 +24,8 @@ enum class Role {
     Gradient,
     AimAzimuth,
     AimElevation,
-    Muted
+    Muted,
+    OfPath
 };
 
 struct Column {
@@ -82,7 +83,8 @@ std::optional<Role> roleOf(const std::vector<std::string>& words) {
                                                       {"theta", Theta},
                                                       {"phi", Phi},
                                                       {"gradient", Gradient},
-                                                      {"muted", Muted}};
+                                                      {"muted", Muted},
+                                                      {"path", OfPath}};
     for (const std::string& word : words) {
         const auto found = roles.find(word);
         if (found == roles.end()) continue;
@@ -382,6 +384,9 @@ Geometry parseGeometryTable(std::string_view text, const ImportOptions& options,
     Geometry geometry;
     RowReader reader(columns, metresPer(options.unit), radiusM);
     for (const TableRow& row : data) geometry.microphones.push_back(reader.read(row));
+    if (columns.contains(Role::OfPath)) {
+        for (const TableRow& row : data) geometry.paths.emplace_back(row.cell(columns[Role::OfPath].index));
+    }
     const std::string lastName = lowered(geometry.microphones.back().name);
     if (lastName == "total" || lastName == "sum" || lastName == "mean" || lastName == "average")
         fail("Line {} looks like a spreadsheet's {}, not a microphone. Remove it, or give it another name.",

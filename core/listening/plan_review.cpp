@@ -101,7 +101,7 @@ std::vector<std::string> firstEditionFaults(const TestPlan& plan) {
     };
     const Setup& reference = plan.reference;
     const bool equalised = plan.diffuseField == Playback::DiffuseField::On ||
-                           (plan.diffuseField == Playback::DiffuseField::Auto && reference.hrtf.empty());
+                           (plan.diffuseField == Playback::DiffuseField::Auto && reference.hrtf.source.empty());
 
     if (anyScene([](const Scene& s) { return s.kind == Scene::Kind::Room && s.room.setBy == Room::SetBy::DecayTime; }))
         faults.emplace_back("Its rooms ring about a quarter longer than they are set to, and their tails end early.");

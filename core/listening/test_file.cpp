@@ -26,8 +26,8 @@ std::array<double, 2> figuresOf(const TestPlan& plan, const Condition& condition
 
 /// Empty if the plan names all its HRTFs.
 std::string defaultHrtfOf(const TestPlan& plan) {
-    const auto takesDefault = [](const Condition& c) { return c.files.empty() && c.setup.hrtf.empty(); };
-    if (!plan.reference.hrtf.empty() && std::ranges::none_of(plan.conditions, takesDefault)) return {};
+    const auto takesDefault = [](const Condition& c) { return c.files.empty() && c.setup.hrtf.source.empty(); };
+    if (!plan.reference.hrtf.source.empty() && std::ranges::none_of(plan.conditions, takesDefault)) return {};
     const Path file = defaultHrtfFile();
     return file.empty() ? loadHrtf("").name : fmt::format("{} {}", loadHrtf("").name, checksumOf(file));
 }

@@ -55,6 +55,17 @@ std::string ParameterInfo::format(const Value& value) const {
     return std::get<std::string>(value);
 }
 
+std::string ParameterInfo::shown(const Value& value) const {
+    if (const double* number = std::get_if<double>(&value)) {
+        if (*number == 0 && !zeroMeans.empty()) return zeroMeans;
+        if (std::isinf(*number)) return "∞";
+        const std::string digits = replaced(fmt::format("{:.6g}", *number * shownTimes + 0.0), "-", "−");
+        return digits + (unit.empty() || unit == "°" ? "" : " ") + unit;
+    }
+    const auto choice = std::ranges::find(choices, format(value), &Choice::key);
+    return choice != choices.end() ? choice->label : format(value);
+}
+
 std::string ParameterInfo::jsonKey() const {
     return replaced(key, "-", "_");
 }

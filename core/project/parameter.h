@@ -37,11 +37,16 @@ struct ParameterInfo {
     std::vector<Choice> choices;
     std::function<void(const std::string&)> checkText;
     Kind kind = Kind::Number;
+    /// Left out of stored files while it has its default. Sweeps, tests and studies know a setup by a hash of its JSON,
+    /// so every setting that is added to a setup after the first release needs this.
+    bool storedOnlyIfSet = false;
 
     /// Refuses text that is not such a value, or is out of range.
     Value parse(const std::string& text) const;
     void check(const Value& value) const;
     std::string format(const Value& value) const;
+    /// For people: with its unit, or by its choice's label.
+    std::string shown(const Value& value) const;
     std::string jsonKey() const;
 };
 

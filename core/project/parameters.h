@@ -7,6 +7,8 @@
 namespace earmatch {
 
 const Parameters<Setup>& setupParameters();
+/// The first of those: the ones that say what the array and the HRTF are. The rest are the design's.
+Parameters<Setup> inputParameters();
 const Parameters<Scene>& sceneParameters();
 const Parameters<Source>& sourceParameters();
 const Parameters<Playback>& playbackParameters();
@@ -14,7 +16,7 @@ const Parameters<TrackerOptions>& trackerParameters();
 const Parameters<SearchOptions>& searchParameters();
 const Parameters<Tolerances>& toleranceParameters();
 
-/// Sets one parameter of a setup. Another array does not inherit the old one's edits, body or import options.
+/// Sets one parameter of a setup. Another array or HRTF does not inherit the old one's edits or options.
 void setParameter(Setup& setup, const std::string& key, const Value& value);
 
 }  // namespace earmatch

@@ -1,13 +1,10 @@
 #pragma once
 
-#include "core/project/project.h"
+#include "core/project/inputs.h"
 
 /// From a Setup to its results. Each stage is cached on the part of the setup that it reads, and on its files' sizes
 /// and times. Any thread may call these.
 namespace earmatch {
-
-Array loadArray(const ArraySpec& spec);
-Hrtf loadHrtf(const std::string& source);
 
 /// The array that the setup's method designs for: its own, or an ideal Ambisonic microphone.
 Array arrayOf(const Setup& setup);
@@ -24,6 +21,7 @@ std::vector<Path> hrtfFilesIn(const Path& folder);
 struct AcrossHrtfs {
     Ensemble ensemble;
     std::vector<std::string> skipped;  // a sentence for each file that could not be used
+    std::string folder;                // its name alone
 };
 /// The mean and spread of a setup's errors over many HRTFs. Refuses only if none can be used.
 AcrossHrtfs acrossHrtfs(const Setup& setup, const std::vector<Path>& files, const std::stop_token& stop = {},

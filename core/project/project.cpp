@@ -37,7 +37,36 @@ Path onlyBestMatch(const Path& file, const std::vector<Path>& others) {
     return best;
 }
 
+/// Empty for the default array.
+std::string shortNameOf(const ArraySpec& array) {
+    if (!array.edited.empty()) {
+        const auto used = std::ranges::count(array.edited, false, &Microphone::muted);
+        return fmt::format("{} mic{}{}", used, used == 1 ? "" : "s", array.body == Body::Open ? " in free air" : "");
+    }
+    if (array == ArraySpec()) return "";
+    const std::string name = Path(array.source).stem().string();
+    if (!array.import.channels.empty()) return fmt::format("{}, channels {}", name, array.import.channels);
+    if (!array.muted.empty()) return fmt::format("{} without {}", name, array.muted);
+    const bool changedPreset = findPreset(array.source) != nullptr && array != ArraySpec{array.source};
+    return changedPreset ? "altered " + name : name;
+}
+
+/// Such as "yaw 30°" and "SNR 35 dB".
+std::string asPhrase(const ParameterInfo& parameter, const Value& value) {
+    const std::string& label = parameter.label;
+    const bool abbreviated = label.size() > 1 && lowered(label.substr(1)) != label.substr(1);
+    const bool chosen = parameter.kind == ParameterInfo::Kind::Choice;
+    return (abbreviated ? label : lowered(label)) + " " + (chosen ? parameter.format(value) : parameter.shown(value));
+}
+
 }  // namespace
+
+ArraySpec ArraySpec::withLayout(const Layout& layout) const {
+    ArraySpec spec = ofLayout(layout);
+    spec.placement = {.turn = placement.turn, .shiftM = placement.shiftM};
+    spec.edited = beforePlacing(layout.microphones, spec.placement);
+    return spec;
+}
 
 ArraySpec ArraySpec::with(const SearchResult& found, const Array& searched) const {
     if (found.channels.empty()) return ofLayout(found.layout);
@@ -51,7 +80,7 @@ ArraySpec ArraySpec::with(const SearchResult& found, const Array& searched) cons
 void forEachFile(Setup& setup, const std::function<void(std::string&)>& visit) {
     if (setup.array.edited.empty() && !setup.array.source.empty() && findPreset(setup.array.source) == nullptr)
         visit(setup.array.source);
-    if (!setup.hrtf.empty() && setup.hrtf != kSphericalHead) visit(setup.hrtf);
+    if (!setup.hrtf.source.empty() && setup.hrtf.source != kSphericalHead) visit(setup.hrtf.source);
 }
 
 void forEachFile(Scene& scene, const std::function<void(std::string&)>& visit) {
@@ -98,19 +127,18 @@ int relocateFiles(Project& project, const Path& folder) {
 }
 
 std::string suggestedName(const Setup& setup) {
-    std::string name = findMethod(setup.design.method).label;
-    if (!setup.array.edited.empty()) name += fmt::format(", {} mics", setup.array.edited.size());
-    int differences = 0;
+    constexpr int kMostParts = 3;
+    std::vector<std::string> parts = {findMethod(setup.design.method).label, shortNameOf(setup.array)};
+    const Setup designAlone{.design = setup.design};
     for (const Parameter<Setup>& parameter : setupParameters()) {
-        const Value value = parameter.get(setup);
-        if (parameter.key == "method" || !parameter.appliesTo(setup) || value == parameter.get({}) ||
-            value == Value("") || ++differences > 2)
-            continue;
-        name += parameter.kind == ParameterInfo::Kind::File
-                    ? ", " + Path(parameter.format(value)).stem().string()
-                    : fmt::format(", {} {}", parameter.label, parameter.format(value));
+        const Value value = parameter.get(designAlone);
+        if (parameter.key != "method" && parameter.appliesTo(setup) && value != parameter.get({}))
+            parts.push_back(asPhrase(parameter, value));
     }
-    return name;
+    parts.push_back(setup.hrtf.source == kSphericalHead ? "spherical head" : Path(setup.hrtf.source).stem().string());
+    std::erase(parts, "");
+    parts.resize(std::min(count(parts), kMostParts));
+    return joined(parts, ", ");
 }
 
 }  // namespace earmatch

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/acoustics/placement.h"
 #include "core/analysis/layout_search.h"
 #include "core/analysis/studies.h"
 #include "core/audition/audition.h"
@@ -16,19 +17,40 @@ struct ArraySpec {
     ImportOptions import;
     /// A layout that was edited or searched for. It stands in for the source's microphones.
     std::vector<Microphone> edited;
+    Placement placement;
+    /// By the source's channels: those to mute, such as "2,5", and names in place of the source's own.
+    std::string muted;
+    std::vector<std::string> names;
 
     static ArraySpec ofLayout(const Layout& layout) {
         return {"", layout.rigid ? Body::Rigid : Body::Open, layout.radiusM, {}, layout.microphones};
     }
+    /// A spec that loads as `layout`, and keeps this one's turn and shift as settings.
+    ArraySpec withLayout(const Layout& layout) const;
     /// What a search found, starting from `searched`, which this spec loads as.
     ArraySpec with(const SearchResult& found, const Array& searched) const;
     bool operator==(const ArraySpec&) const = default;
 };
 
+/// Where an HRTF comes from. A name alone stands for that set as it is.
+struct HrtfSpec {
+    HrtfSpec() = default;
+    HrtfSpec(std::string name, HrtfOptions mends = {}) : source(std::move(name)), options(std::move(mends)) {}
+    HrtfSpec(const char* name) : source(name) {}
+    HrtfSpec(const Path& file) : source(file.string()) {}
+
+    /// As the window takes it when it is chosen. The default set is known to need re-timing.
+    static HrtfSpec chosen(const std::string& name) { return {name, {.retime = name.empty()}}; }
+    bool operator==(const HrtfSpec&) const = default;
+
+    std::string source;  // a file, kSphericalHead, or empty for the default
+    HrtfOptions options;
+};
+
 /// All that a design depends on, as a plain value.
 struct Setup {
     ArraySpec array;
-    std::string hrtf;  // a file, kSphericalHead, or empty for the default
+    HrtfSpec hrtf;
     DesignOptions design;
 
     bool operator==(const Setup&) const = default;
@@ -56,6 +78,8 @@ struct View {
     bool operator==(const View&) const = default;
 };
 
+struct FinishedStudy;
+
 struct Project {
     Setup setup;
     std::vector<Pinned> pinned;
@@ -66,9 +90,11 @@ struct Project {
     Tolerances tolerances;
     View view;
     Lesson lesson;
+    /// The oldest first. Each is shown only while its inputs are the present ones.
+    std::vector<std::shared_ptr<const FinishedStudy>> studies;
 
-    /// What the window starts with. The command line's scene, which is Project()'s, keeps its own level.
-    static Project fresh() { return {.scene = presetScene("free-field")}; }
+    /// What the window starts with. The command line starts with Project(), whose HRTF and level are as they come.
+    static Project fresh() { return {.setup = {.hrtf = HrtfSpec::chosen("")}, .scene = presetScene("free-field")}; }
     bool operator==(const Project&) const = default;
 };
 
@@ -84,7 +110,7 @@ std::vector<Path> missingFiles(const Project& project);
 /// either of two files stays missing. Returns how many were found.
 int relocateFiles(Project& project, const Path& folder);
 
-/// A short name for a design that tells how it differs from the defaults, such as "iMagLS, circle12, yaw 30".
+/// A short name for a design that tells how it differs from the defaults, such as "iMagLS, circle12, yaw 30°".
 std::string suggestedName(const Setup& setup);
 
 }  // namespace earmatch

@@ -3,6 +3,7 @@
 #include "core/base/limits.h"
 #include "core/io/files.h"
 #include "core/io/text_file.h"
+#include "core/project/finished_study.h"
 #include "core/project/project_json.h"
 
 namespace earmatch {
@@ -18,7 +19,7 @@ Project projectFrom(const Json& document) {
                     sceneFrom(part("scene")),
                     ownerFrom(playbackParameters(), part("playback")),
                     ownerFrom(trackerParameters(), part("tracker")),
-                    ownerFrom(searchParameters(), part("search")),
+                    searchFrom(part("search")),
                     ownerFrom(toleranceParameters(), part("tolerances"))};
     for (const Json& pinned : listIn(document, "pinned", limits::kPinnedDesigns)) {
         const double colour =
@@ -29,6 +30,8 @@ Project projectFrom(const Json& document) {
     const Json lesson = part("lesson");
     project.lesson = {lesson.value("title", ""), lesson.value("explanation", ""), lesson.value("try", ""),
                       lesson.value("listen", "")};
+    for (const Json& study : listIn(document, "studies", limits::kKeptStudies))
+        project.studies.push_back(std::make_shared<const FinishedStudy>(studyFrom(study)));
     return project;
 }
 
@@ -56,7 +59,7 @@ std::string formatProject(Project project, const Path& folder) {
     document["scene"] = toJson(project.scene);
     document["playback"] = toJson(playbackParameters(), project.playback);
     document["tracker"] = toJson(trackerParameters(), project.tracker);
-    document["search"] = toJson(searchParameters(), project.search);
+    document["search"] = toJson(project.search);
     document["tolerances"] = toJson(toleranceParameters(), project.tolerances);
     document["view"] = {{"page", project.view.page}, {"plots", project.view.plots}};
     if (const Lesson& lesson = project.lesson; lesson != Lesson()) {
@@ -65,6 +68,7 @@ std::string formatProject(Project project, const Path& folder) {
                               {"try", lesson.tryThis},
                               {"listen", lesson.listenFor}};
     }
+    for (const FinishedStudyPtr& study : project.studies) document["studies"].push_back(toJson(*study));
     return formatJson(document);
 }
 

@@ -4,7 +4,7 @@
 
 namespace earmatch {
 
-/// Version 2 adds the scene's sensor_snr and common_loudness. Their defaults are what version 1 meant.
+/// Version 2 adds settings whose defaults are what version 1 meant, and finished studies.
 constexpr int kProjectVersion = 2;
 
 /// File names are stored relative to `folder`, and come back absolute.

@@ -62,11 +62,13 @@ Json toJson(const Setup& setup) {
                                          {"gradient", m.gradient},
                                          {"aim", toJson(m.aim)}});
     }
+    if (!setup.array.names.empty()) object["channel_names"] = setup.array.names;
     return object;
 }
 
 Setup setupFrom(const Json& object) {
-    Setup setup = ownerFrom(setupParameters(), object, {"microphones"});
+    Setup setup = ownerFrom(setupParameters(), object, {"microphones", "channel_names"});
+    for (const Json& name : listIn(object, "channel_names", limits::kMicrophones)) setup.array.names.push_back(name);
     for (const Json& m : listIn(object, "microphones", limits::kMicrophones)) {
         const Microphone& read = setup.array.edited.emplace_back(
             Microphone{m.value("name", ""), vectorFrom(m.at("position_m")), m.value("muted", false),
@@ -75,6 +77,27 @@ Setup setupFrom(const Json& object) {
             fail("A microphone's gradient or aim is out of range. Give a gradient from 0 to 1 and a unit vector.");
     }
     return setup;
+}
+
+Json toJson(const SearchOptions& search) {
+    Json object = toJson(searchParameters(), search);
+    for (const MountingPath& path : search.paths) {
+        Json points = Json::array();
+        for (const Vec3& point : path.points) points.push_back(toJson(point));
+        object["paths"].push_back({{"on_body", path.onBody}, {"points", points}});
+    }
+    return object;
+}
+
+SearchOptions searchFrom(const Json& object) {
+    SearchOptions search = ownerFrom(searchParameters(), object, {"paths"});
+    for (const Json& stored : listIn(object, "paths", limits::kPathPoints)) {
+        MountingPath& path = search.paths.emplace_back(MountingPath{.onBody = stored.value("on_body", true)});
+        for (const Json& point : listIn(stored, "points", limits::kPathPoints))
+            path.points.push_back(vectorFrom(point));
+    }
+    checkPaths(search.paths);
+    return search;
 }
 
 Json toJson(const Scene& scene) {

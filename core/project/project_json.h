@@ -15,8 +15,12 @@ void checkKeys(const Json& object, const std::vector<std::string>& known);
 template <class Owner>
 Json toJson(const Parameters<Owner>& parameters, const Owner& owner) {
     Json object = Json::object();
-    for (const Parameter<Owner>& parameter : parameters)
-        object[parameter.jsonKey()] = toJson(parameter, parameter.get(owner));
+    const Owner byDefault;
+    for (const Parameter<Owner>& parameter : parameters) {
+        const Value value = parameter.get(owner);
+        if (!parameter.storedOnlyIfSet || value != parameter.get(byDefault))
+            object[parameter.jsonKey()] = toJson(parameter, value);
+    }
     return object;
 }
 
@@ -38,6 +42,8 @@ Json listIn(const Json& object, const std::string& key, int most);
 
 Json toJson(const Setup& setup);
 Json toJson(const Scene& scene);
+Json toJson(const SearchOptions& search);
+SearchOptions searchFrom(const Json& object);
 Setup setupFrom(const Json& object);
 Scene sceneFrom(const Json& object);
 

@@ -14,97 +14,6 @@ bool emphasises(const Setup& setup) {
     return methodReads(Method::kFieldOfView)(setup) && setup.design.fov.gamma > 0;
 }
 
-Parameters<Setup> inputParameters() {
-    std::vector<Choice> arrays;
-    for (const Preset& preset : presets()) arrays.push_back({preset.key, preset.key});
-    return {
-        parameter(EARMATCH_FIELD(Setup, array.source),
-                  {.key = "array",
-                   .label = "Array",
-                   .help = "A preset, a geometry file, or measured responses as SOFA, MAT or HDF5.",
-                   .choices = arrays,
-                   .kind = Kind::File}),
-        parameter(EARMATCH_FIELD(Setup, array.body),
-                  {.key = "body",
-                   .label = "Body",
-                   .help = "A rigid sphere shades its microphones as a head does, which helps the level differences.",
-                   .choices = {{"auto", "Automatic"}, {"rigid", "Rigid sphere"}, {"open", "Free air"}}}),
-        parameter(EARMATCH_FIELD(Setup, array.radiusM),
-                  {.key = "radius",
-                   .label = "Radius",
-                   .unit = "mm",
-                   .help = "The body's radius in metres. A preset's microphones move with it; a file's stay put.",
-                   .range = {0.001, limits::kMicrophoneDistanceM},
-                   .slider = {0.02, 0.2},
-                   .step = 0.001,
-                   .zeroMeans = "auto",
-                   .shownTimes = 1000}),
-        parameter(EARMATCH_FIELD(Setup, hrtf),
-                  {.key = "hrtf",
-                   .label = "HRTF",
-                   .help = "The ears to match: a SOFA file, or spherical-head. The default is libmysofa's MIT KEMAR.",
-                   .choices = {{"", "Default"}, {kSphericalHead, "Spherical head"}},
-                   .kind = Kind::File}),
-        parameter(EARMATCH_FIELD(Setup, array.import.channels),
-                  {.key = "channels",
-                   .label = "Channels",
-                   .help = "The array's channels to use, such as 1-4,6. Empty uses all."}),
-        parameter(EARMATCH_FIELD(Setup, array.import.unit),
-                  {.key = "units",
-                   .label = "Unit",
-                   .help = "The unit of a geometry file, in place of what its header says.",
-                   .choices = {{"auto", "From the file"},
-                               {"m", "Metres"},
-                               {"cm", "Centimetres"},
-                               {"mm", "Millimetres"},
-                               {"in", "Inches"}}}),
-        parameter(EARMATCH_FIELD(Setup, array.import.coordinates),
-                  {.key = "coordinates",
-                   .label = "Columns",
-                   .help = "What a table's columns are, if its header does not say.",
-                   .choices = {{"auto", "From the file"},
-                               {"xyz", "x, y, z"},
-                               {"elevation", "Azimuth, elevation, radius"},
-                               {"colatitude", "Azimuth, colatitude, radius"}}}),
-        parameter(EARMATCH_FIELD(Setup, array.import.axes),
-                  {.key = "axes",
-                   .label = "x, y, z point",
-                   .help = "Where the file's x, y and z point, such as left,up,front.",
-                   .choices = {{"front,left,up", "front,left,up"},
-                               {"left,up,front", "left,up,front"},
-                               {"right,front,up", "right,front,up"},
-                               {"right,up,back", "right,up,back"}},
-                   .checkText = parseAxes}),
-        parameter(EARMATCH_FIELD(Setup, array.import.mirror),
-                  {.key = "mirror",
-                   .label = "Azimuth runs clockwise",
-                   .help = "Swaps left and right, for labs that count azimuth clockwise."}),
-        parameter(EARMATCH_FIELD(Setup, array.import.bandLowHz), {.key = "band-low",
-                                                                  .label = "Usable from",
-                                                                  .unit = "Hz",
-                                                                  .help = "Below this a measured array is not boosted.",
-                                                                  .range = {1, 1000},
-                                                                  .step = 10,
-                                                                  .zeroMeans = "auto"}),
-        parameter(EARMATCH_FIELD(Setup, array.import.bandHighHz),
-                  {.key = "band-high",
-                   .label = "Usable to",
-                   .unit = "Hz",
-                   .help = "Above this a measured array's filters fade out, and figures stop.",
-                   .range = {2000, 96'000},
-                   .step = 500,
-                   .zeroMeans = "auto"}),
-        parameter(EARMATCH_FIELD(Setup, array.import.retime),
-                  {.key = "retime",
-                   .label = "Re-time each direction",
-                   .help = "Removes timing jitter between measured directions, which sharpens the low band."}),
-        parameter(EARMATCH_FIELD(Setup, array.import.conjugate),
-                  {.key = "conjugate",
-                   .label = "Opposite sign of phase",
-                   .help = "For spectra stored with the other sign of phase."}),
-    };
-}
-
 Parameters<Setup> methodParameters() {
     std::vector<Choice> names;
     for (const Method& method : methods()) names.push_back({method.key, method.label});
@@ -323,6 +232,7 @@ void setParameter(Setup& setup, const std::string& key, const Value& value) {
     if (parameter == nullptr) fail("There is no setting --{}. See --help for the list.", key);
     parameter->check(value);
     if (key == "array" && value != parameter->get(setup)) setup.array = {};
+    if (key == "hrtf" && value != parameter->get(setup)) setup.hrtf = {};
     parameter->set(setup, value);
 }
 

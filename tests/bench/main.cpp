@@ -3,6 +3,7 @@
 #include "core/dsp/kernels.h"
 #include "tests/bench/bench.h"
 #include "tests/support/null_sink.h"
+#include "ui/widgets/style.h"
 
 namespace earmatch::bench {
 
@@ -45,7 +46,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
     for (const char* name : {"XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"})
         qputenv(name, home.path().toUtf8());
     const QApplication application(argc, argv);
-    QApplication::setStyle("Fusion");
+    earmatch::installStyle();
     earmatch::testing::hideAudioDevices();
     Settings settings{.baseline = qgetenv("EARMATCH_BASELINE").toStdString()};
     if (qEnvironmentVariableIsSet("EARMATCH_TEST_DATA"))

@@ -126,6 +126,50 @@ private slots:
         QVERIFY(effectiveOrder(measured, 1, {500, 1000, 2000, 4000, 8000}) == std::vector<double>({2, 3, 5, 9, 17}));
     }
 
+    void retimingAnHrtfEvensOutItsRingsAndKeepsItsCues() {
+        const Measurements even = plain::measure(plain::twoEars(), fibonacciDirections(400));
+        Measurements uneven = even;
+        for (int row = 0; row < count(uneven.delays); ++row)
+            uneven.delays[row] += 5 * (nearestInt(std::abs(elevationDeg(uneven.directions[row / 2])) / 10) % 3);
+        const auto orderAt1kHz = [](const Hrtf& hrtf) { return effectiveOrder(*hrtf.responses, 1, {1000}).front(); };
+        const Hrtf raw = measuredHrtf("", uneven);
+        const Hrtf mended = measuredHrtf("", uneven, {.retime = true});
+        EXPECT_SAYS(QString::fromStdString(raw.warnings.at(0)), "--hrtf-retime");
+        EXPECT_BELOW(8, orderAt1kHz(raw));
+        QCOMPARE(orderAt1kHz(mended), orderAt1kHz(measuredHrtf("", even)));
+        const Field before = raw.responses->sample(even.directions, {900, 1, 1});
+        const Field after = mended.responses->sample(even.directions, {900, 1, 1});
+        for (int q = 0; q < 400; q += 7)
+            EXPECT_BELOW(std::abs(after.at(0, 0, q) / after.at(0, 1, q) - before.at(0, 0, q) / before.at(0, 1, q)),
+                         1e-3);
+
+        // A wider head is no error.
+        const Layout wide{{{.positionM = {0, 0.11, 0}}, {.positionM = {0, -0.11, 0}}}, true, 0.11};
+        QVERIFY(measuredHrtf("", plain::measure(wide, fibonacciDirections(400))).warnings.empty());
+
+        const Report kemar = outcomeOf({.hrtf = HrtfSpec::chosen("")})->report;
+        QCOMPARE(interpolate(kemar.byFrequency.hz, kemar.byFrequency.orderHrtf, 1000), 4.0);
+        EXPECT_NEAR(kemar.summary.lowBandErrorDb, -14.2, 0.2);
+    }
+
+    void theResolvedOrderCountsWhatTheMicrophonesTellApart() {
+        const auto resolved = [](const Setup& setup, double hz) {
+            const ByFrequency curves = outcomeOf(setup)->report.byFrequency;
+            return interpolate(curves.hz, curves.orderResolved, hz);
+        };
+        EXPECT_NEAR(resolved({.hrtf = kSphericalHead, .design = {.method = "ideal-ambisonics", .order = 3}}, 500), 3,
+                    0.01);
+        // Far apart in wavelengths, M microphones give M patterns.
+        for (const auto& [array, microphones] : {std::pair("easycom", 4), {"semicircle6", 6}, {"circle12", 12}})
+            EXPECT_NEAR(resolved(quickSetup(array), 12'000), std::sqrt(microphones) - 1, 0.03);
+        Setup setup = quickSetup("circle12");
+        const double at20Db = resolved(setup, 500);
+        setup.design.snrDb = 50;
+        EXPECT_BELOW(at20Db + 0.5, resolved(setup, 500));
+        setup.design.grid = "horizontal";
+        EXPECT_NEAR(resolved(setup, 4000), 5.5, 0.05);
+    }
+
     void retimingRemovesJitter() {
         const Measurements clean = plain::measure(findPreset("semicircle6")->layout, horizonGrid(72).directions);
         Measurements jittered = clean;

@@ -150,6 +150,18 @@ private slots:
         QVERIFY(made.filters == design(loadArray({"circle12"}), loadHrtf(""), options).filters);
     }
 
+    void theLearningCurveBeginsAtTheLossOfMagLs() {
+        const DesignOptions options{.method = "imagls", .steps = 3};
+        const Problem problem(loadArray({}), sphericalHead(), options);
+        const Mixing start = magLs(problem);
+        Mixing gradient = start;
+        const LossTerms expected = IMagLsLoss(problem, start).evaluate(start, gradient);
+        const LossTerms first = design(problem.array, problem.hrtf, options).learning.at(0);
+        EXPECT_BELOW(1e-3, first.guards);
+        EXPECT_NEAR(first.guards, expected.guards, 1e-6);
+        EXPECT_NEAR(first.total(), expected.total(), 1e-4);
+    }
+
     void draftsStartFromMagLsAndChangeNothing() {
         const Array array = loadArray({});
         const DesignOptions options{.method = "imagls"};

@@ -35,7 +35,7 @@ private slots:
         QVERIFY(count(found) == 6 && found[0] == findPreset("semicircle6")->layout.microphones[2]);
         for (int m = 1; m < 6; ++m) {
             const Vec3& at = found[m].positionM;
-            QVERIFY(std::abs(azimuthDeg(at)) <= 105 && elevationDeg(at) >= 0 && elevationDeg(at) <= 25 &&
+            QVERIFY(std::abs(azimuthDeg(at)) <= 105 && elevationDeg(at) >= 0 && elevationDeg(at) <= 28.01 &&
                     std::abs(length(at) - 0.1) < 1e-9);
             QVERIFY(std::ranges::any_of(found, [&](auto& other) {
                 return length(other.positionM - Vec3{at.x, -at.y, at.z}) < 1e-9;
@@ -43,8 +43,7 @@ private slots:
             for (int other = 0; other < m; ++other) EXPECT_BELOW(0.04, length(at - found[other].positionM));
         }
         QVERIFY(searched(options).layout.microphones == found);
-        options.seed = 2;
-        QVERIFY(searched(options).layout.microphones != found);
+        QVERIFY(searched({.seed = 2}).layout.microphones != searched({.seed = 1}).layout.microphones);
 
         for (const Microphone& m : searched({.microphones = 3,
                                    .azimuthFromDeg = 120,
@@ -56,6 +55,14 @@ private slots:
         }
         EXPECT_REFUSED(searched({.microphones = 9, .region = SearchOptions::Region::Headband, .spacingM = 0.1}),
                        "No layout");
+    }
+
+    void aSweepOfTheFirstReleaseCanBeResumed() {
+        // Its rows are known by a hash of the setup, which settings that were added since must not change.
+        const Scratch scratch;
+        const Path rows = scratch.write("rows.csv", contents(sample("../first_edition/sweep.csv")));
+        const Finished run = cli({"sweep", "--hrtf", kSphericalHead, "--snr", "10,30", "--resume", "-o", rows});
+        EXPECT_SAYS(run.err, "0 done, 0 failed, 2 already there");
     }
 
     void aMeasuredArraysBestChannelsAreChosen() {

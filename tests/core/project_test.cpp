@@ -70,8 +70,8 @@ private slots:
 
         const Path annas = scratch.write("moved/anna/hrtf.sofa", "a");
         QCOMPARE(relocateFiles(project, scratch / "moved"), 2);
-        QCOMPARE(Path(project.setup.hrtf), annas);
-        QCOMPARE(Path(project.pinned[0].setup.hrtf), bobs);
+        QCOMPARE(Path(project.setup.hrtf.source), annas);
+        QCOMPARE(Path(project.pinned[0].setup.hrtf.source), bobs);
     }
 
     void aNewerProjectIsRefusedAndLeftAlone() {

@@ -3,6 +3,7 @@
 #include "core/devices/calibration_file.h"
 #include "core/devices/decoders.h"
 #include "core/io/geometry.h"
+#include "core/io/path_file.h"
 #include "core/io/text_file.h"
 #include "core/listening/results.h"
 #include "core/listening/sitting.h"
@@ -30,6 +31,10 @@ int feedParsers(std::string_view bytes) {
     feed([](const std::string& text) {
         for (const Microphone& m : withBody(parseGeometry(text, {}).microphones, Body::Auto, 0).microphones)
             require(std::isfinite(length(m.positionM)), "a position is not finite");
+    });
+    feed([](const std::string& text) {
+        for (const MountingPath& path : parsePaths(text))
+            require(std::isfinite(length(traced(path, 0.09, true).back())), "a path is not finite");
     });
     feed([](const std::string& text) {
         const std::vector<Rating> ratings = parseRatings(text);

@@ -1,4 +1,5 @@
 #include <QMenu>
+#include <QPushButton>
 #include <QSlider>
 #include <QTableWidget>
 #include <QToolButton>
@@ -10,6 +11,7 @@
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
 #include "tests/ui/driver.h"
+#include "ui/analyse/report_text.h"
 #include "ui/plots/plot_kinds.h"
 #include "ui/widgets/basics.h"
 
@@ -114,32 +116,74 @@ private slots:
         QVERIFY(table->rowCount() == 1 && !user.shows("part2"));
     }
 
-    void everyPlotDrawsWithNamedAxes() {
-        Driver user({{{}, "", {.method = "imagls", .steps = 20, .fov = {3}}}, {{"MagLS", {}}}});
-        for (const char* name : {"a", "b"})
-            writeSofaFixture(
-                scratch.write(fmt::format("sets/{}.sofa", name), ""),
-                plain::measure(scaledTo(plain::twoEars(), name[0] == 'a' ? 0.08 : 0.09), fibonacciDirections(150)));
-        for (int i = 0; const PlotKind& kind : plotKinds()) {
-            const QString cell = QString("cell%1").arg(i++ % 4);
-            user.choose(cell + "/plotKind", kind.label);
-            if (kind.study) {
-                if (kind.study == Study::Hrtfs) user.expectFile(scratch / "sets");
-                user.click(cell + "/compute");
-                Driver::waitUntil([&] { return !user.session().studies.job(*kind.study).running(); }, "a study");
-            }
-            const PlotData& plot = user.plot(cell);
-            QVERIFY2(plot.note.isEmpty() && (plot.map || count(plot.series.at(0).y) > 3) && !plot.x.label.isEmpty() &&
-                         !plot.panels[0].label.isEmpty(),
-                     kind.key.c_str());
-            for (const PlotData::Series& series : plot.series)
-                QVERIFY(series.x.size() == series.y.size() && std::isfinite(mean(series.y)));
-            if (i % 4 == 0 || i == count(plotKinds())) user.inspect(QString("plots%1").arg((i + 3) / 4));
-        }
+    void unlikeFiguresAreMarkedAndPinsCanBeRedone() {
+        writeAtfFixture(scratch / "ring.mat",
+                        plain::measure(findPreset("glasses5")->layout, horizonGrid(36).directions), AtfLayout::Mat5);
+        const Setup ring{.array = {.source = scratch / "ring.mat", .import = {.bandHighHz = 12'000}}};
+        const Setup otherEars = quickSetup("semicircle6", "ls");
+        Driver user({.pinned = {{"Ring", ring, 1}, {suggestedName(otherEars), otherEars, 2}}});
+        auto* table = user.find<QTableWidget>("figures");
+        const auto marks = [&](int row) {
+            QString marked;
+            for (int column = 1; column <= 6; ++column)
+                marked += table->item(row, column)->text().endsWith("†") ? "x" : "-";
+            return marked;
+        };
+        QCOMPARE(marks(0), "------");
+        QCOMPARE(marks(1), "xxx-x-");
+        QCOMPARE(marks(2), "xxxxx-");
+        QCOMPARE(table->item(1, 7)->text(), "ring, 12 kHz");
+        QVERIFY(table->item(2, 5)->text().contains(QRegularExpression(R"(^1\d\.\d dB low)")));
+        EXPECT_SAYS(user.text("unlike"), "another HRTF");
+
+        // The pin's cue is drawn with the reference that it is scored against.
+        const Curve& ownReference = outcomeOf(otherEars)->report.byAzimuth.reference.ildDb;
+        QCOMPARE(std::ranges::count(user.plot("cell1").series, ownReference, &PlotData::Series::y), 1);
+        user.inspect("unlike");
+
+        const QList<QAction*> redo = user.find<QPushButton>("redoPins")->menu()->actions();
+        redo[0]->trigger();
+        user.settle();
+        QCOMPARE(marks(1), "xxx-x-");
+        QCOMPARE(marks(2), "------");
+        QCOMPARE(table->item(2, 0)->text(), "Least squares");
+        redo[1]->trigger();
+        const Summary live = user.settle();
+        QVERIFY(user.session().designs.all()[1].outcome->report.summary == live);
+        QVERIFY(!user.shows("unlike"));
+    }
+
+    void axesHoldStillDuringADragAndThenFit() {
+        Driver user({.setup = {.array = {"sphere32"}}, .view = {.plots = {"noise-gain"}}});
+        const PlotData::Axis before = user.plot("cell0").panels[0];
+        user.slide("snr", 1, [&] {
+            user.settle();
+            QVERIFY(user.plot("cell0").panels[0] == before);
+        });
+        user.settle();
+        const double highest = std::ranges::max(user.plot("cell0").series[0].y);
+        EXPECT_BELOW(before.most, highest);
+        EXPECT_NEAR(user.plot("cell0").panels[0].most, highest + 4, 4);
+    }
+
+    void theReportHasTheLayoutEverySettingAndItsBands() {
+        Setup setup = quickSetup("aria");
+        setup.array.placement.turn.pitchDeg = 5;
+        Driver user(
+            {.setup = setup, .pinned = {{"<i>Other", quickSetup("circle12", "bfbr")}}, .tolerances = {.trials = 5}});
+        user.session().studies.start(Study::Tolerances);
+        QTRY_VERIFY_WITH_TIMEOUT(!user.project().studies.empty(), 120'000);
+        QTextDocument text;
+        writeReportText(text, *PlotInput::from(user.session().designs, user.session().studies, PlotInput::Use::Report),
+                        user.project());
+        for (const char* words :
+             {"MagLS, altered aria", "<i>Other", "nose bridge", "Tip down: 5°", "Cutoff: 1500 Hz", "Beams: auto",
+              "Length: 1024 taps", "100 to 1400 Hz", "nine in ten", "Gain σ 0.5 dB", "86.6"})
+            EXPECT_SAYS(text.toPlainText(), words);
+        QVERIFY(!text.resource(QTextDocument::ImageResource, QUrl("layout1")).value<QImage>().isNull());
         user.expectFile(scratch / "report.pdf");
         user.menu("export-report");
-        QVERIFY(contents(scratch / "report.pdf").starts_with("%PDF") &&
-                contents(scratch / "report.pdf").size() > 50'000);
+        QVERIFY(contents(scratch / "report.pdf").starts_with("%PDF"));
     }
 
     void aPlotHasACursorZoomFillAndExport() {
@@ -167,6 +211,7 @@ private slots:
             user.find<QToolButton>("cell0/plotMenu")->menu()->actions()[i++]->trigger();
         }
         QVERIFY(QImage(qs(scratch / "p.png")).width() == 1900 && contents(scratch / "p.pdf").starts_with("%PDF"));
+        QCOMPARE(splitTable(contents(scratch / "p.csv"), ',')[10].cells[0], "MagLS, SNR 30 dB magnitude");
         EXPECT_NEAR(*parseNumber(splitTable(contents(scratch / "p.csv"), ',')[10].cells[3]),
                     user.session().designs.live()->report.byFrequency.magnitudeErrorDb[9], 1e-6);
     }

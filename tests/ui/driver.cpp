@@ -9,8 +9,11 @@
 #include <QPointer>
 #include <QPushButton>
 #include <QScrollArea>
+#include <QSlider>
 #include <QTabBar>
+#include <QTableWidget>
 
+#include "ui/plots/plot_cell.h"
 #include "ui/widgets/basics.h"
 
 namespace earmatch::testing {
@@ -97,9 +100,35 @@ void Driver::type(const QString& path, const QString& text) {
     line->selectAll();
     QTest::keyClicks(target, text);
     QTest::keyClick(target, Qt::Key_Return);
-    if (QApplication::focusWidget() != nullptr && qobject_cast<QLineEdit*>(QApplication::focusWidget()) == nullptr &&
-        target != line)
-        target->clearFocus();
+    QCoreApplication::processEvents();
+}
+
+void Driver::typeInCell(const QString& table, int row, int column, const QString& text) {
+    auto* cells = find<QTableWidget>(table);
+    cells->setCurrentCell(row, column);
+    cells->editItem(cells->item(row, column));
+    auto* editor = cells->viewport()->findChildren<QLineEdit*>().back();
+    editor->selectAll();
+    QTest::keyClicks(editor, text);
+    QTest::keyClick(editor, Qt::Key_Return);
+    QTest::qWait(20);
+}
+
+void Driver::slide(const QString& path, double share, const std::function<void()>& between) {
+    auto* slider = find<QSlider>(path);
+    const auto handleAt = [&](double along) {
+        return QPointF(7 + (slider->width() - 14) * along, slider->height() / 2.0);
+    };
+    // A little past an end, to be sure to reach it.
+    const double to = share <= 0 ? -0.1 : share >= 1 ? 1.1 : share;
+    drag(slider, handleAt(1.0 * slider->value() / slider->maximum()), handleAt(to), between);
+}
+
+void Driver::compute(const QString& cell) {
+    const Study study = findPlotKind(find<PlotCell>(cell)->kind()).study.value();
+    click(cell + "/compute");
+    waitUntil([&] { return !session().studies.job(study).running(); }, "a study");
+    settle();
 }
 
 void Driver::key(Qt::Key key, Qt::KeyboardModifiers modifiers) {
@@ -189,12 +218,16 @@ void Driver::serveDialog() {
     serving_.removeOne(served);
 }
 
+void Driver::photograph(QWidget& widget, const QString& name) {
+    if (qEnvironmentVariableIsSet("EARMATCH_PICTURES"))
+        widget.grab().save(qEnvironmentVariable("EARMATCH_PICTURES") + "/" + name + ".png");
+}
+
 void Driver::inspect(const QString& name) {
     settle();
     QTest::qWait(50);
     QWidget* shown = QApplication::activeModalWidget() != nullptr ? QApplication::activeModalWidget() : &window_;
-    if (qEnvironmentVariableIsSet("EARMATCH_PICTURES"))
-        shown->grab().save(qEnvironmentVariable("EARMATCH_PICTURES") + "/" + name + ".png");
+    photograph(*shown, name);
     QVERIFY2(shown->width() <= 1366 && shown->height() <= 768, qPrintable(name + " has outgrown the screen"));
     for (const QScrollArea* area : shown->findChildren<QScrollArea*>()) {
         QVERIFY2(!area->isVisible() || area->widget()->width() <= area->viewport()->width(),

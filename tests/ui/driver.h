@@ -43,6 +43,11 @@ public:
     void click(const QString& path);
     void choose(const QString& path, const QString& item);
     void type(const QString& path, const QString& text);
+    void typeInCell(const QString& table, int row, int column, const QString& text);
+    /// Drags a slider's handle to a share of its length; `between` runs after each move.
+    void slide(const QString& path, double share, const std::function<void()>& between = {});
+    /// Presses a plot's Compute, and waits for the study.
+    void compute(const QString& cell);
     void key(Qt::Key key, Qt::KeyboardModifiers modifiers = {});
     void tab(const QString& path, const QString& title);
     void menu(const QString& action);
@@ -59,6 +64,7 @@ public:
     /// Checks that nothing sticks out of the window or is squeezed, and saves a picture if EARMATCH_PICTURES names a
     /// folder.
     void inspect(const QString& name);
+    static void photograph(QWidget& widget, const QString& name);
 
 private:
     QWidget* lookFor(const QString& path);

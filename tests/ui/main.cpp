@@ -2,6 +2,7 @@
 
 #include "tests/support/null_sink.h"
 #include "tests/support/testing.h"
+#include "ui/widgets/style.h"
 
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
     // Settings and recovery copies go to a folder of the test's own.
@@ -14,7 +15,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
     const QApplication application(argc, argv);
     QApplication::setOrganizationName("Earmatch");
     QApplication::setApplicationName("Earmatch");
-    QApplication::setStyle("Fusion");
+    earmatch::installStyle();
     earmatch::testing::hideAudioDevices();
     return earmatch::testing::runNamedTest(argc, argv);
 }

@@ -1,5 +1,9 @@
+#include <QDir>
+#include <QListWidget>
 #include <QMenu>
 #include <QProcess>
+#include <QTextBlock>
+#include <QTextBrowser>
 
 #include "core/io/filter_file.h"
 #include "core/project/project_file.h"
@@ -8,8 +12,6 @@
 #include "tests/support/testing.h"
 #include "tests/ui/driver.h"
 #include "ui/widgets/basics.h"
-#include "ui/widgets/theme.h"
-#include "ui/window/lesson_bar.h"
 
 namespace earmatch::testing {
 
@@ -19,11 +21,6 @@ class WindowTest : public QObject {
     Scratch scratch;
 
 private slots:
-    void cleanup() {
-        theme::setPresenting(false);
-        theme::setLook(theme::Look::System);
-    }
-
     void workIsSavedReopenedAndNeverLostUnasked() {
         Driver user;
         user.type("cutoff", "2000");
@@ -108,48 +105,81 @@ private slots:
         QTRY_VERIFY(std::filesystem::is_empty(folder));
     }
 
-    void everyLessonWorksWithNoFileAndShowsItsPoint() {
-        Driver user;
-        std::vector<std::pair<Summary, Summary>> figures;  // live, and the first pinned
-        for (int number = 1; number <= 7; ++number) {
-            user.menu(QString("lesson%1").arg(number));
-            const Summary live = user.settle();
-            QVERIFY(filesOf(user.project()).empty() && user.shows("lesson") &&
-                    user.session().designs.problem().text.empty());
-            figures.emplace_back(live, user.session().designs.all().at(1).outcome->report.summary);
-            QVERIFY(energy(Audition()
-                               .cast(user.project().scene, {}, user.session().player.designs(), 48'000)
-                               .render(2, {}, 48'000)
-                               .channels[0]) > 0);
-            user.inspect(QString("lesson%1").arg(number));
-        }
-        EXPECT_BELOW(figures[0].first.worstBandLevelDb, figures[0].second.worstBandLevelDb - 2);
-        EXPECT_BELOW(figures[2].first.ildErrorDb, figures[2].second.ildErrorDb / 2);
-        EXPECT_BELOW(figures[3].second.lowBandErrorDb, figures[3].first.lowBandErrorDb);
-        EXPECT_BELOW(figures[6].second.lowBandErrorDb, figures[6].first.lowBandErrorDb - 2);
-        EXPECT_BELOW(figures[6].second.ildErrorDb, figures[6].first.ildErrorDb);
+    void theWindowOpensOnAWellTimedHrtf() {
+        Driver user(Project::fresh());
+        EXPECT_BELOW(user.settle().lowBandErrorDb, -14);
+        QVERIFY(!user.text("hrtfNotice").contains("differ in timing"));
+        user.click("hrtf-retime");
+        EXPECT_NEAR(user.settle().lowBandErrorDb, -11.3, 0.1);
+        EXPECT_SAYS(user.text("hrtfNotice"), "Turn on “Re-time the HRTF”");
     }
 
-    void everyPageFitsInEveryLook() {
-        Project project{{{}, "", {.method = "imagls", .steps = 10, .fov = {2}}},
-                        {{"MagLS", {}, 1}, {"Least squares, semicircle6", quickSetup("semicircle6", "ls"), 2}},
-                        presetScene("fov-music")};
-        Driver user(project);
-        for (const QString look : {"look1", "look2", "present"}) {
-            user.menu(look);
-            for (const auto& [page, tabs, titles] : {std::tuple("Analyse", "pages", "Analyse"),
-                                                     {"Array", "arrayTools", "Search Tolerances Microphones"},
-                                                     {"Listen", "listenTools", "Sources Head Output Scene"},
-                                                     {"Test", "testTabs", "Results Build"}}) {
-                user.tab("pages", page);
-                for (const QString& title : QString(titles).split(' ')) {
-                    user.tab(tabs, title);
-                    user.inspect(look + "-" + title);
-                }
-            }
+    void sentencesNameControlsAndNotFlags() {
+        QCOMPARE(inWindowWords("Choose some with --channels."), "Choose some with “Channels”.");
+        QCOMPARE(inWindowWords("Give --radius, or --body open."), "Give “Radius”, or “Body: Free air”.");
+        QCOMPARE(inWindowWords("It suggests --axes left,up,front."), "It suggests “Axes x, y, z: left,up,front”.");
+        QCOMPARE(inWindowWords("Set --band-low and --band-high"), "Set “Usable from” and “Usable to”");
+        for (const char* usersText : {"my--channels.csv", "a --axes.csv", "--unknown"})
+            QCOMPARE(inWindowWords(usersText), usersText);
+    }
+
+    void pinsAreNamedInPlainWords() {
+        Setup setup{.array = ArraySpec::ofLayout(findPreset("glasses5")->layout), .hrtf = HrtfSpec::chosen("")};
+        QCOMPARE(suggestedName(setup), "MagLS, 5 mics");
+        setup.design.snrDb = 35;
+        QCOMPARE(suggestedName(setup), "MagLS, 5 mics, SNR 35 dB");
+        QCOMPARE(suggestedName({.array = {"circle12"}, .design = {.method = "imagls", .pose = {-30, 0, 0}}}),
+                 "iMagLS, circle12, yaw −30°");
+    }
+
+    void afterEnterTheKeysAreShortcutsAgain_data() {
+        QTest::addColumn<QString>("box");
+        QTest::addColumn<QString>("typed");
+        QTest::newRow("number beside a slider") << "snr"
+                                                << "25";
+        QTest::newRow("list that takes text") << "taps"
+                                              << "512";
+        QTest::newRow("number alone") << "steps"
+                                      << "10";
+    }
+
+    void afterEnterTheKeysAreShortcutsAgain() {
+        QFETCH(QString, box);
+        QFETCH(QString, typed);
+        Driver user({{.design = {.method = "imagls", .steps = 5}}});
+        user.type(box, typed);
+        user.settle();
+        const Setup entered = user.project().setup;
+        user.key(Qt::Key_1);
+        QCOMPARE(user.session().player.part(), 0);
+        user.key(Qt::Key_S);
+        QCOMPARE(user.session().player.part(), 1);
+        QVERIFY(user.project().setup == entered);
+    }
+
+    void everyScenePresetKeepsItsName() {
+        Driver user;
+        for (const ScenePreset& preset : scenePresets()) {
+            user.choose("scene", qs(preset.label));
+            QCOMPARE(user.find<QComboBox>("scene")->currentText(), qs(preset.label));
         }
-        QVERIFY(theme::isDark() && theme::lineWidth() > 3);
-        user.menu("look0");
+    }
+
+    void f1OpensTheManualAtThePresentPage() {
+        Driver user;
+        for (const auto& [page, heading] :
+             {std::pair("Analyse", "Analyse"), {"Array", "Array"}, {"Listen", "Listen"}, {"Test", "Listening tests"}}) {
+            user.tab("pages", page);
+            user.key(Qt::Key_F1);
+            const auto* text = user.find<QTextBrowser>("manualWindow");
+            QTRY_COMPARE(text->cursorForPosition({40, 20}).block().text(), heading);
+            Driver::photograph(*user.widget("manualWindow"), QString("manual-") + page);
+        }
+        auto* text = user.find<QTextBrowser>("manualWindow");
+        emit text->anchorClicked(QUrl("files.md#exports"));
+        QTRY_COMPARE(text->cursorForPosition({40, 20}).block().text(), "Exports");
+        QCOMPARE(user.find<QListWidget>("manualWindow")->count(),
+                 QDir(EARMATCH_SOURCE "/docs").entryList({"*.md"}).size() + 1);
     }
 
     void theProgramTakesAScreenshotOrSaysWhyNot() {

@@ -1,5 +1,9 @@
 #include "ui/analyse/analyse_page.h"
 
+#include <QEvent>
+
+#include "ui/widgets/theme.h"
+
 namespace earmatch {
 
 AnalysePage::AnalysePage(Session& session) : session_(session), grid_(new QGridLayout(this)) {
@@ -16,19 +20,31 @@ AnalysePage::AnalysePage(Session& session) : session_(session), grid_(new QGridL
         fill->setCheckable(true);
         fill->setAutoRaise(true);
         cell->bar().addWidget(fill);
-        connect(fill, &QToolButton::toggled, this, [this, cell](bool on) { fillWith(on ? cell : nullptr); });
+        connect(fill, &QToolButton::toggled, this, [this, cell](bool on) {
+            filling_ = on ? cell : nullptr;
+            arrange();
+        });
         connect(&session.document, &Document::replaced, fill, [fill] { fill->setChecked(false); });
         connect(cell, &PlotCell::kindChosen, this, &AnalysePage::storePlots);
     }
-    fillWith(nullptr);
+    arrange();
     connect(&session.document, &Document::replaced, this, &AnalysePage::showStoredPlots);
 }
 
-void AnalysePage::fillWith(const PlotCell* chosen) {
-    for (PlotCell* cell : cells_) cell->setVisible(chosen == nullptr || cell == chosen);
+bool AnalysePage::event(QEvent* event) {
+    if (event->type() == QEvent::Resize || event->type() == QEvent::FontChange) arrange();
+    return QWidget::event(event);
+}
+
+void AnalysePage::arrange() {
+    // Its bar, key and x axis take six lines of a cell, which then leaves three for each of two panels.
+    constexpr int kLeastLinesInCell = 13;
+    const bool twoRows = !theme::presenting() && height() >= 2 * kLeastLinesInCell * fontMetrics().height();
+    for (int i = 0; i < count(cells_); ++i)
+        cells_[i]->setVisible(filling_ != nullptr ? cells_[i] == filling_ : twoRows || i < 2);
     for (int i = 0; i < 2; ++i) {
-        grid_->setRowStretch(i, chosen == nullptr ? 1 : 0);
-        grid_->setColumnStretch(i, chosen == nullptr ? 1 : 0);
+        grid_->setRowStretch(i, filling_ == nullptr && (twoRows || i == 0) ? 1 : 0);
+        grid_->setColumnStretch(i, filling_ == nullptr ? 1 : 0);
     }
 }
 

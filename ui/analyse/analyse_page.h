@@ -4,20 +4,24 @@
 
 namespace earmatch {
 
-/// Four plots. Each can switch to another kind, or fill the page.
+/// Four plots. Each can switch to another kind, or fill the page. Only the upper two are shown in presentation mode,
+/// and where the page is too low for four.
 class AnalysePage : public QWidget {
 public:
     explicit AnalysePage(Session& session);
 
+protected:
+    bool event(QEvent* event) override;
+
 private:
     void showStoredPlots();
     void storePlots();
-    /// Null shows all four again.
-    void fillWith(const PlotCell* chosen);
+    void arrange();
 
     Session& session_;
     QGridLayout* grid_;
     std::vector<PlotCell*> cells_;
+    const PlotCell* filling_ = nullptr;
 };
 
 }  // namespace earmatch

@@ -2,17 +2,18 @@
 
 #include <QEvent>
 #include <QHeaderView>
+#include <QMenu>
 #include <QToolButton>
 
 #include "core/base/limits.h"
 #include "core/listening/plan.h"
+#include "ui/analyse/headline_figures.h"
+#include "ui/plots/plot_kinds.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
 
 namespace earmatch {
 namespace {
-
-constexpr int kMostVisibleRows = 4;
 
 QToolButton* smallButton(const QString& name, const QString& text, const QString& help,
                          const std::function<void()>& onClick) {
@@ -25,23 +26,80 @@ QToolButton* smallButton(const QString& name, const QString& text, const QString
     return made;
 }
 
+/// A pin keeps its method and settings. It keeps its name too, unless that was only a description of the old design.
+void redoPins(Document& document, bool withArray) {
+    document.edit(QObject::tr("Redo the pins"), [withArray](Project& project) {
+        for (Pinned& pinned : project.pinned) {
+            const std::string described = suggestedName(pinned.setup);
+            pinned.setup.hrtf = project.setup.hrtf;
+            if (withArray) pinned.setup.array = project.setup.array;
+            if (pinned.name == described && suggestedName(pinned.setup) != described)
+                pinned.name = unusedName(suggestedName(pinned.setup), project.pinned);
+        }
+    });
+}
+
+QPushButton* redoButton(Document& document) {
+    auto* redo = new QPushButton(QObject::tr("Redo the pins"));
+    redo->setObjectName("redoPins");
+    redo->setMenu(new QMenu(redo));
+    redo->menu()->addAction(QObject::tr("With the present HRTF"), redo, [&document] { redoPins(document, false); });
+    redo->menu()->addAction(QObject::tr("With the present array and HRTF"), redo,
+                            [&document] { redoPins(document, true); });
+    return redo;
+}
+
+/// Each name in its colour, in lines that break only between names.
+class DesignKey : public QLabel {
+public:
+    explicit DesignKey(const Designs& designs) : designs_(designs) {
+        setObjectName("designKey");
+        setTextFormat(Qt::RichText);
+        setWordWrap(true);
+        setContentsMargins(6, 0, 6, 0);
+        connect(&designs, &Designs::updated, this, &DesignKey::refresh);
+        hide();
+    }
+
+protected:
+    void changeEvent(QEvent* event) override {
+        QLabel::changeEvent(event);
+        if (event->type() == QEvent::PaletteChange || event->type() == QEvent::FontChange) refresh();
+    }
+
+private:
+    void refresh() {
+        constexpr int kLongestNameInLines = 12;
+        const std::vector<Shown> all = designs_.all();
+        QStringList entries;
+        for (const Shown& shown : all) {
+            const QString name =
+                fontMetrics().elidedText(shown.name, Qt::ElideMiddle, kLongestNameInLines * fontMetrics().height());
+            QString words = " " + name + (shown.unlike.any() ? " †" : "") + "  ";
+            words.replace(' ', QChar::Nbsp);
+            entries << QString("<b style='color:%1'>▬</b>%2")
+                           .arg(theme::colour(shown.colour).name(), words.toHtmlEscaped());
+        }
+        setText(entries.join(" "));
+        setVisible(count(all) > PlotInput::kMostNamesInKey);
+    }
+
+    const Designs& designs_;
+};
+
 }  // namespace
 
-const std::vector<HeadlineFigure>& headlineFigures() {
-    static const std::vector<HeadlineFigure> all = {
-        {"ILD error", "dB",
-         "The mean error of the level difference between the ears, from 1.5 to 20 kHz. People notice 1 dB.",
-         &Summary::ildErrorDb, 2},
-        {"Magnitude", "dB", "The mean error of each ear's magnitude, from 1.5 to 20 kHz. Lower is truer in timbre.",
-         &Summary::magnitudeErrorDb, 1},
-        {"Low band", "dB", "The complex error from 100 to 1400 Hz, which carries the time differences.",
-         &Summary::lowBandErrorDb, 1},
-        {"ITD error", "µs", "The mean error of the time difference between the ears.", &Summary::itdErrorUs, 0},
-        {"Worst band", "dB", "The auditory band whose level is furthest from the HRTF's.", &Summary::worstBandLevelDb,
-         1},
-        {"Latency", "ms", "Half the filters' length.", &Summary::latencyMs, 1},
-    };
-    return all;
+QWidget* makeFiguresPanel(Session& session) {
+    auto* unlike = new Notice("unlike");
+    QWidget* offer = panel(row({{unlike, 1}, redoButton(session.document)}), 0);
+    offer->hide();
+    QObject::connect(&session.designs, &Designs::updated, offer, [&session, unlike, offer] {
+        unlike->say(explainUnlikeness(session.designs.all()));
+        offer->setHidden(unlike->text().isEmpty());
+    });
+    QBoxLayout* all = column({new DesignKey(session.designs), new FiguresTable(session), offer});
+    all->setSpacing(2);
+    return panel(all, 0);
 }
 
 void pinLiveDesign(Document& document) {
@@ -53,13 +111,16 @@ void pinLiveDesign(Document& document) {
     });
 }
 
-FiguresTable::FiguresTable(Session& session) : QTableWidget(0, count(headlineFigures()) + 2), session_(session) {
+FiguresTable::FiguresTable(Session& session) : QTableWidget(0, count(headlineFigures()) + 3), session_(session) {
     setObjectName("figures");
     setHorizontalHeaderItem(0, new QTableWidgetItem(tr("Design")));
     for (int c = 1; const HeadlineFigure& figure : headlineFigures()) {
         setHorizontalHeaderItem(c, new QTableWidgetItem(figure.name));
         horizontalHeaderItem(c++)->setToolTip(asTooltip(figure.help));
     }
+    setHorizontalHeaderItem(columnCount() - 2, new QTableWidgetItem(tr("Scored over")));
+    horizontalHeaderItem(columnCount() - 2)
+        ->setToolTip(asTooltip(tr("The directions or elevations, and the top frequency, that the figures cover.")));
     setHorizontalHeaderItem(columnCount() - 1, new QTableWidgetItem);
     horizontalHeader()->setSectionResizeMode(QHeaderView::Fixed);
     horizontalHeader()->setSectionResizeMode(0, QHeaderView::Stretch);
@@ -100,14 +161,12 @@ QWidget* FiguresTable::buttonsFor(int pinned) {
 void FiguresTable::refresh() {
     const QSignalBlocker quiet(model());
     const std::vector<Shown> designs = session_.designs.all();
-    const int line = fontMetrics().height() + 8;
     if (rowCount() != count(designs)) {
         model()->blockSignals(false);
         setRowCount(count(designs));
         model()->blockSignals(true);
     }
     for (int r = 0; r < count(designs); ++r) {
-        const Shown& shown = designs[r];
         if (item(r, 0) == nullptr) {
             for (int c = 0; c < columnCount(); ++c) {
                 setItem(r, c, new QTableWidgetItem);
@@ -117,28 +176,51 @@ void FiguresTable::refresh() {
             }
             setCellWidget(r, columnCount() - 1, buttonsFor(r - 1));
         }
-        const bool stale = r == 0 && shown.outcome && !session_.designs.problem().text.empty();
-        const bool solving = shown.outcome && !shown.outcome->design->settled;
-        item(r, 0)->setText(shown.name + (stale ? tr(" (the last good design)") : solving ? tr(" (solving…)") : ""));
-        item(r, 0)->setIcon(swatch(theme::colour(shown.colour)));
-        item(r, 0)->setToolTip(asTooltip(shown.problem.isEmpty() ? shown.name : shown.problem));
-        for (int c = 1; const HeadlineFigure& figure : headlineFigures()) {
-            item(r, c)->setToolTip(asTooltip(shown.problem));
-            item(r, c++)->setText(shown.outcome ? fixed(shown.outcome->report.summary.*figure.value, figure.decimals) +
-                                                      " " + figure.unit
-                                  : shown.problem.isEmpty() ? "…"
-                                                            : tr("failed"));
-        }
+        showRow(r, designs[r]);
     }
     cellWidget(0, columnCount() - 1)->setEnabled(count(designs) <= limits::kPinnedDesigns);
+    fitToFont();
+    viewport()->update();
+}
+
+void FiguresTable::showRow(int row, const Shown& shown) {
+    const bool stale = row == 0 && shown.outcome && !session_.designs.problem().text.empty();
+    const bool solving = shown.outcome && !shown.outcome->design->settled;
+    item(row, 0)->setText(shown.name + (stale ? tr(" (the last good design)") : solving ? tr(" (solving…)") : ""));
+    item(row, 0)->setIcon(swatch(theme::colour(shown.colour)));
+    item(row, 0)->setToolTip(asTooltip(shown.problem.isEmpty() ? shown.name : inWindowWords(shown.problem)));
+    const QString lacking = shown.problem.isEmpty() ? "…" : tr("failed");
+    for (int c = 1; const HeadlineFigure& figure : headlineFigures()) {
+        QTableWidgetItem& cell = *item(row, c++);
+        const bool unlike = figure.isUnlike(shown);
+        cell.setText(shown.outcome ? figure.text(shown) : lacking);
+        cell.setForeground(unlike ? QBrush(theme::colour(theme::kGuide)) : palette().text());
+        cell.setToolTip(asTooltip(unlike ? explainUnlikeness({shown}) : inWindowWords(shown.problem)));
+    }
+    QTableWidgetItem& basis = *item(row, columnCount() - 2);
+    basis.setText(shown.outcome ? scoredOver(shown.outcome->report) : "");
+    basis.setToolTip(shown.outcome ? asTooltip(tr("Against %1.").arg(qs(shown.outcome->design->hrtf.name))) : "");
+}
+
+void FiguresTable::fitToFont() {
+    const int line = fontMetrics().height() + (theme::presenting() ? 5 : 8);
     verticalHeader()->setMinimumSectionSize(line);
     verticalHeader()->setDefaultSectionSize(line);
     horizontalHeader()->setFixedHeight(line);
-    for (int c = 1; c < columnCount(); ++c)
-        setColumnWidth(c, fontMetrics().horizontalAdvance(c + 1 < columnCount() ? "Worst band" : "Recall Unpin") +
-                              (c + 1 < columnCount() ? 18 : 40));
-    setFixedHeight(line * (1 + std::min(count(designs), kMostVisibleRows)) + 2 * frameWidth());
-    viewport()->update();
+    const int mostVisibleRows = theme::presenting() ? 3 : 4;
+    setFixedHeight(line * (1 + std::min(rowCount(), mostVisibleRows)) + 2 * frameWidth());
+
+    const auto fitColumn = [this](int column, const QString& widest, int margin) {
+        setColumnWidth(column, fontMetrics().horizontalAdvance(widest) + margin);
+    };
+    for (int c = 1; const HeadlineFigure& figure : headlineFigures()) {
+        fitColumn(c, figure.value == &Summary::worstBandLevelDb ? "00.0 dB high †" : "−00.0 dB †", 16);
+        // Large type leaves no room for these two.
+        setColumnHidden(c++, theme::presenting() && figure.value == &Summary::latencyMs);
+    }
+    fitColumn(columnCount() - 2, "−40° to 90°, 20 kHz", 12);
+    setColumnHidden(columnCount() - 2, theme::presenting());
+    fitColumn(columnCount() - 1, "Recall Unpin", 40);
 }
 
 void FiguresTable::changeEvent(QEvent* event) {

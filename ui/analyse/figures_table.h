@@ -6,13 +6,6 @@
 
 namespace earmatch {
 
-struct HeadlineFigure {
-    QString name, unit, help;
-    double Summary::*value;
-    int decimals;
-};
-const std::vector<HeadlineFigure>& headlineFigures();
-
 /// One row of headline figures for each design. Pinned ones can be renamed, recalled and removed here.
 class FiguresTable : public QTableWidget {
 public:
@@ -23,6 +16,8 @@ protected:
 
 private:
     void refresh();
+    void showRow(int row, const Shown& shown);
+    void fitToFont();
     QWidget* buttonsFor(int pinned);
 
     Session& session_;
@@ -30,5 +25,9 @@ private:
 
 /// Keeps a copy of the live design. It does nothing if the limit is reached.
 void pinLiveDesign(Document& document);
+
+/// The table, with what is said about the designs together: their colours if the plots have no room for so many names,
+/// and which are not comparable.
+QWidget* makeFiguresPanel(Session& session);
 
 }  // namespace earmatch

@@ -1,10 +1,11 @@
 #pragma once
 
-#include "ui/plots/plot_kinds.h"
+#include "ui/model/session.h"
 
 namespace earmatch {
 
-/// One PDF that compares the designs: their figures, their settings, and every plot that has something to show.
-void writeReport(const Path& file, const PlotInput& input, const Project& project);
+/// The live and pinned designs on A4: their figures, layouts and settings, then every plot that has something to show.
+/// Refuses while there is no design.
+void writeReport(const Path& file, const Session& session);
 
 }  // namespace earmatch

@@ -1,10 +1,13 @@
 #include "ui/array/array_page.h"
 
+#include <QEvent>
 #include <QTabWidget>
 
-#include "core/base/text.h"
+#include "ui/array/head_panel.h"
 #include "ui/array/head_view.h"
 #include "ui/array/microphone_panel.h"
+#include "ui/array/search_panel.h"
+#include "ui/widgets/theme.h"
 
 namespace earmatch {
 
@@ -12,8 +15,7 @@ ArrayPage::ArrayPage(Session& session)
     : session_(session),
       editor_(session),
       upper_(new PlotCell(session, "error")),
-      lower_(new PlotCell(session, "ild")),
-      found_(new Notice("found")) {
+      lower_(new PlotCell(session, "ild")) {
     upper_->setObjectName("upperPlot");
     lower_->setObjectName("lowerPlot");
     const std::array views = {new HeadView(editor_, HeadView::From::Free), new HeadView(editor_, HeadView::From::Top),
@@ -22,17 +24,13 @@ ArrayPage::ArrayPage(Session& session)
 
     auto* tools = new QTabWidget;
     tools->setObjectName("arrayTools");
-    tools->addTab(new MicrophonePanel(editor_), tr("Microphones"));
-    tools->addTab(searchPanel(), tr("Search"));
+    tools->setUsesScrollButtons(false);
+    auto* search = new SearchPanel(session, {views.begin(), views.end()});
+    connect(search, &SearchPanel::countWanted, this, [this] { study("count"); });
+    tools->addTab(new MicrophonePanel(editor_), tr("Mics"));
+    tools->addTab(scrolling(new HeadPanel(editor_, session.document)), tr("Head"));
+    tools->addTab(search, tr("Search"));
     tools->addTab(tolerancePanel(), tr("Tolerances"));
-    const auto showRegion = [this, tools, views] {
-        std::function<bool(const Vec3&)> allows;
-        if (tools->currentIndex() == 1)
-            allows = [search = session_.project().search](const Vec3& v) { return search.allows(v); };
-        for (HeadView* view : views) view->showRegion(allows);
-    };
-    connect(tools, &QTabWidget::currentChanged, this, showRegion);
-    connect(&session.document, &Document::changed, this, showRegion);
 
     setLayout(row({{column({{views[0], 2}, {row({views[1], views[2]}), 1}}), 30},
                    {tools, 30},
@@ -40,17 +38,8 @@ ArrayPage::ArrayPage(Session& session)
     layout()->setContentsMargins(6, 4, 6, 4);
 }
 
-QWidget* ArrayPage::searchPanel() {
-    auto* form = new Form(session_.document);
-    for (const ParameterInfo& parameter : searchParameters())
-        form->add(bindTo(session_.document, searchParameters(), parameter.key, &Project::search));
-    QBoxLayout* buttons = row(
-        {button("search", tr("Search"),
-                tr("Find the best layout, or a measured array's best channels. Undo brings the old one back."),
-                [this] { search(); }),
-         button("byCount", tr("Error by count"),
-                tr("Plot the best error for each number of microphones up to this one."), [this] { study("count"); })});
-    return panel(column({{scrolling(panel(column({form, nullptr}), 0)), 1}, buttons, new JobBar(&searching_), found_}));
+void ArrayPage::changeEvent(QEvent* event) {
+    if (event->type() == QEvent::FontChange) upper_->setVisible(!theme::presenting());
 }
 
 QWidget* ArrayPage::tolerancePanel() {
@@ -59,15 +48,17 @@ QWidget* ArrayPage::tolerancePanel() {
         form->add(bindTo(session_.document, toleranceParameters(), parameter.key, &Project::tolerances));
     auto* spread = new Notice("spread");
     const auto describe = [this, spread] {
-        const std::optional<Ensemble>& found = session_.studies.of(session_.designs.live()).tolerances;
+        const FinishedStudyPtr study = session_.studies.of(Study::Tolerances, session_.designs.all().front());
+        const Ensemble* found = study ? &study->tolerances : nullptr;
         const auto range = [](const Spread& s) {
             return tr("%1 to %2 dB").arg(fixed(s.low[0], 1), fixed(s.high[0], 1));
         };
-        spread->say(!found ? ""
-                           : tr("Nine in ten of %1 trials, as the bands show:\nILD error %2\nMagnitude %3\nLow band %4")
-                                 .arg(found->size)
-                                 .arg(range(found->ildErrorDb), range(found->meanMagnitudeErrorDb),
-                                      range(found->lowBandErrorDb)));
+        spread->say(
+            found == nullptr
+                ? ""
+                : tr("Nine in ten of %1 trials, as the bands show:\nILD error %2\nMagnitude %3\nLow band %4")
+                      .arg(found->size)
+                      .arg(range(found->ildErrorDb), range(found->meanMagnitudeErrorDb), range(found->lowBandErrorDb)));
     };
     connect(&session_.studies, &Studies::updated, spread, describe);
     connect(&session_.designs, &Designs::updated, spread, describe);
@@ -88,26 +79,6 @@ QWidget* ArrayPage::tolerancePanel() {
 void ArrayPage::study(const std::string& plot) {
     lower_->setKind(plot);
     lower_->compute();
-}
-
-void ArrayPage::search() {
-    found_->say({});
-    searching_.start([this, setup = session_.project().setup, options = session_.project().search](
-                         const std::stop_token& stop, const Progress& progress) {
-        const Array array = loadArray(setup.array);
-        const SearchResult best = searchLayout(array, loadHrtf(setup.hrtf), setup.design, options, stop, progress);
-        return [this, best, spec = setup.array.with(best, array),
-                locked =
-                    options.locked.empty() ? 0 : count(parseIndexList(options.locked, array.microphones(), "Locked"))] {
-            session_.document.edit(tr("Search"), [&](Project& project) {
-                project.setup.array = spec;
-                // The locked microphones now come first; chosen channels are numbered anew.
-                project.search.locked = locked == 0 || !best.channels.empty() ? "" : fmt::format("1-{}", locked);
-            });
-            found_->say(best.channels.empty() ? tr("The best layout found is now live.")
-                                              : tr("Channels %1 are now live.").arg(qs(spec.import.channels)));
-        };
-    });
 }
 
 }  // namespace earmatch

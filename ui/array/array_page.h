@@ -5,23 +5,22 @@
 
 namespace earmatch {
 
-/// The editor, the layout search and the tolerances, beside two live plots.
+/// The editor, the layout search and the tolerances, beside two live plots, or one in presentation mode.
 class ArrayPage : public QWidget {
 public:
     explicit ArrayPage(Session& session);
 
+protected:
+    void changeEvent(QEvent* event) override;
+
 private:
-    QWidget* searchPanel();
     QWidget* tolerancePanel();
-    void search();
     /// Shows a plot in the lower cell, and starts its study.
     void study(const std::string& plot);
 
     Session& session_;
     LayoutEditor editor_;
     PlotCell *upper_, *lower_;
-    Notice* found_;
-    Job searching_;
 };
 
 }  // namespace earmatch

@@ -1,16 +1,12 @@
 #include "ui/array/head_view.h"
 
 #include <QMouseEvent>
+#include <utility>
 
 #include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
 
 namespace earmatch {
-namespace {
-
-constexpr double kEdgeOn = 1e-4;  // metres; a microphone on the outline counts as in front
-
-}  // namespace
 
 HeadView::HeadView(LayoutEditor& editor, From from)
     : editor_(editor),
@@ -30,67 +26,52 @@ HeadView::HeadView(LayoutEditor& editor, From from)
     connect(&editor, &LayoutEditor::changed, this, qOverload<>(&QWidget::update));
 }
 
-void HeadView::showRegion(std::function<bool(const Vec3&)> allows) {
-    region_ = std::move(allows);
+void HeadView::showRegion(std::optional<SearchOptions> search) {
+    region_ = std::move(search);
     update();
 }
 
-double HeadView::bodyRadiusM() const {
-    return editor_.layout().radiusM > 0 ? editor_.layout().radiusM : 0.0875;
+void HeadView::drawPaths(std::function<void(const MountingPath&)> take) {
+    takePath_ = std::move(take);
+    setCursor(takePath_ ? Qt::CrossCursor : Qt::ArrowCursor);
 }
 
 Camera HeadView::camera() const {
-    if (dragCamera_) return *dragCamera_;
-    double reachM = 1.25 * bodyRadiusM();
-    for (const Microphone& microphone : editor_.layout().microphones)
-        reachM = std::max(reachM, 1.1 * length(microphone.positionM));
-    return Camera::from(azimuthDeg_, elevationDeg_, QRectF(rect()).center(),
-                        (std::min(width(), height()) / 2.0 - 8) / reachM);
+    return dragCamera_ ? *dragCamera_ : cameraFor(editor_.layout(), azimuthDeg_, elevationDeg_, rect());
 }
 
-void HeadView::paintGuides(QPainter& painter, const Camera& view) const {
-    const auto dots = [&](const Directions& directions, const QPen& pen) {
-        painter.setPen(pen);
-        for (const Vec3& v : directions) {
-            if (dot(v, view.towardsViewer) > 0.02) painter.drawPoint(view.project(v * bodyRadiusM()));
-        }
-    };
-    if (region_) {
-        Directions allowed = fibonacciDirections(5000);
-        std::erase_if(allowed, std::not_fn(region_));
-        QColor tint = theme::colour(2);
-        tint.setAlpha(110);
-        if (count(allowed) < 5000)
-            dots(allowed, QPen(tint, 0.035 * bodyRadiusM() * view.scale, Qt::SolidLine, Qt::RoundCap));
+void HeadView::paintRegion(QPainter& painter, const Camera& view) const {
+    constexpr int kDots = 5000;
+    const double radiusM = drawnRadiusM(editor_.layout());
+    MountingPaths paths = region_->allowedPaths();
+    std::vector<Vec3> positionsM;
+    if (paths.empty() && region_->region != SearchOptions::Region::Paths) {
+        for (const Vec3& v : fibonacciDirections(kDots)) positionsM.push_back(v * radiusM);
     }
-    const Directions horizon = horizonGrid(120).directions;
-    for (const Directions& circle : {horizon, Rotation({0, 0, 90}) * horizon})
-        dots(circle, QPen(theme::colour(theme::kGuide), 1.3));
+    paths.push_back(drawn_);
+    for (const MountingPath& path : paths)
+        std::ranges::copy(traced(path, radiusM, editor_.layout().rigid), std::back_inserter(positionsM));
+    std::erase_if(positionsM, [&](const Vec3& at) { return !region_->allows(normalised(at)); });
+    if (count(positionsM) == kDots) return;  // anywhere at all needs no marks
+
+    QColor tint = theme::colour(2);
+    tint.setAlpha(130);
+    painter.setPen(QPen(tint, 0.035 * radiusM * view.scale, Qt::SolidLine, Qt::RoundCap));
+    for (const Vec3& at : positionsM) {
+        const bool beside = length(view.unproject(view.project(at), 0)) > radiusM;
+        if (beside || isInFront(at, view)) painter.drawPoint(view.project(at));
+    }
 }
 
-void HeadView::paintMicrophones(QPainter& painter, const Camera& view, bool inFront) const {
-    const std::vector<Microphone>& all = editor_.layout().microphones;
-    const double size = std::min(0.62 * fontMetrics().height(), std::min(width(), height()) / 21.0);
-    QFont font = this->font();
-    font.setPixelSize(std::max(7, nearestInt(1.2 * size)));
-    painter.setFont(font);
-    for (int m = 0; m < count(all); ++m) {
-        if ((dot(all[m].positionM, view.towardsViewer) > -kEdgeOn) != inFront) continue;
-        const QPointF at = view.project(all[m].positionM);
-        const QColor colour =
-            all[m].muted ? theme::colour(theme::kGuide) : theme::colour(m == editor_.selected() ? 1 : 0);
-        painter.setOpacity(inFront ? 1 : 0.4);
-        painter.setPen(QPen(colour, 2));
-        if (all[m].gradient > 0 && !editor_.layout().rigid)
-            painter.drawLine(at, view.project(all[m].positionM + all[m].axis() * (2.5 * size / view.scale)));
-        painter.setPen(
-            QPen(m == editor_.selected() ? palette().color(QPalette::Text) : palette().color(QPalette::Base), 1.2));
-        painter.setBrush(colour);
-        painter.drawEllipse(at, size, size);
-        painter.setPen(palette().color(QPalette::Base));
-        painter.drawText(QRectF(at - QPointF(20, 20), QSizeF(40, 40)), Qt::AlignCenter, QString::number(m + 1));
-    }
-    painter.setOpacity(1);
+void HeadView::extendPath(QPointF to) {
+    constexpr double kLeastStepDeg = 2;
+    const Camera view = camera();
+    const double depthSquared = square(drawnRadiusM(editor_.layout())) - square(length(view.unproject(to, 0)));
+    if (depthSquared < 0) return;  // off the body
+    const Vec3 towards = normalised(view.unproject(to, std::sqrt(depthSquared)));
+    if (drawn_.points.empty() || angleBetweenDeg(drawn_.points.back(), towards) > kLeastStepDeg)
+        drawn_.points.push_back(towards);
+    update();
 }
 
 void HeadView::paintEvent(QPaintEvent* /*event*/) {
@@ -100,29 +81,32 @@ void HeadView::paintEvent(QPaintEvent* /*event*/) {
     painter.drawRect(rect().adjusted(0, 0, -1, -1));
     painter.setRenderHint(QPainter::Antialiasing);
     const Camera view = camera();
-    paintHead(painter, view, bodyRadiusM(), {}, palette(), editor_.layout().rigid);
-    paintGuides(painter, view);
+    paintBody(painter, view, editor_.layout(), palette());
+    if (region_) paintRegion(painter, view);
     painter.setPen(theme::colour(theme::kGuide));
     painter.drawText(rect().adjusted(5, 3, 0, 0), from_ == From::Top    ? tr("Top")
                                                   : from_ == From::Side ? tr("Left")
                                                                         : tr("Drag to turn"));
-    paintMicrophones(painter, view, false);
-    paintMicrophones(painter, view, true);
+    const MicrophoneMarks marks{.radius = std::min(0.62 * fontMetrics().height(), std::min(width(), height()) / 21.0),
+                                .selected = editor_.selected(),
+                                .channels = editor_.channels()};
+    paintMicrophones(painter, view, editor_.layout(), marks, palette());
 }
 
 void HeadView::mousePressEvent(QMouseEvent* event) {
     lastMouse_ = event->position();
+    if (takePath_) return extendPath(lastMouse_);
     const Camera view = camera();
     const std::vector<Microphone>& all = editor_.layout().microphones;
     std::pair<double, int> nearest{16, -1};
     for (int m = 0; m < count(all); ++m) {
-        const bool behind = dot(all[m].positionM, view.towardsViewer) < -kEdgeOn;
+        const bool behind = !isInFront(all[m].positionM, view);
         nearest = std::min(nearest, {QLineF(placeOf(m), lastMouse_).length() + (behind ? 4 : 0), m});
     }
     if (nearest.second < 0) return;
     editor_.select(nearest.second);
     if (!editor_.editable()) return;
-    dragInFront_ = dot(all[nearest.second].positionM, view.towardsViewer) > -kEdgeOn;
+    dragInFront_ = isInFront(all[nearest.second].positionM, view);
     grabOffset_ = placeOf(nearest.second) - lastMouse_;
     dragCamera_ = view;
     editor_.setDragging(true);
@@ -140,6 +124,7 @@ void HeadView::move(const std::function<Vec3(const Vec3&)>& to) {
 }
 
 void HeadView::mouseMoveEvent(QMouseEvent* event) {
+    if (!drawn_.points.empty()) return extendPath(event->position());
     if (dragCamera_) {
         const QPointF at = event->position() + grabOffset_;
         return move([&](const Vec3& from) {
@@ -160,12 +145,15 @@ void HeadView::mouseMoveEvent(QMouseEvent* event) {
 void HeadView::mouseReleaseEvent(QMouseEvent* /*event*/) {
     if (dragCamera_) editor_.setDragging(false);
     dragCamera_.reset();
+    // Taking a path sets takePath_ anew, so a copy is called.
+    const MountingPath finished = std::exchange(drawn_, {});
+    if (const auto take = takePath_; take && !finished.points.empty()) take(finished);
     update();
 }
 
 void HeadView::keyPressEvent(QKeyEvent* event) {
     constexpr double kStepDeg = 2;
-    const int key = event->key(), size = count(editor_.layout().microphones);
+    const int key = event->key(), size = count(editor_.microphones());
     if (size > 0 && (key == Qt::Key_PageUp || key == Qt::Key_PageDown))
         return editor_.select((editor_.selected() + size + (key == Qt::Key_PageUp ? -1 : 1)) % size);
     const double leftDeg = key == Qt::Key_Left ? kStepDeg : key == Qt::Key_Right ? -kStepDeg : 0;

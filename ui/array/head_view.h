@@ -3,7 +3,7 @@
 #include <QWidget>
 
 #include "ui/array/layout_editor.h"
-#include "ui/widgets/head_picture.h"
+#include "ui/array/layout_picture.h"
 
 namespace earmatch {
 
@@ -17,8 +17,12 @@ public:
     QPointF placeOf(int microphone) const {
         return camera().project(editor_.layout().microphones[microphone].positionM);
     }
-    /// Tints the part of the body that passes `allows`; null for none.
-    void showRegion(std::function<bool(const Vec3&)> allows);
+    /// Where a direction meets the body.
+    QPointF placeOf(const Vec3& towards) const { return camera().project(towards * drawnRadiusM(editor_.layout())); }
+    /// Marks the part of the body, or the paths, that a search may use; none for no marks.
+    void showRegion(std::optional<SearchOptions> search);
+    /// While `take` is set, a drag over the body draws a path for it, and moves nothing.
+    void drawPaths(std::function<void(const MountingPath&)> take);
 
 protected:
     void paintEvent(QPaintEvent* event) override;
@@ -29,15 +33,16 @@ protected:
 
 private:
     Camera camera() const;
-    double bodyRadiusM() const;
-    void paintGuides(QPainter& painter, const Camera& view) const;
-    void paintMicrophones(QPainter& painter, const Camera& view, bool inFront) const;
+    void paintRegion(QPainter& painter, const Camera& view) const;
+    void extendPath(QPointF to);
     void move(const std::function<Vec3(const Vec3&)>& to);
 
     LayoutEditor& editor_;
     From from_;
     double azimuthDeg_, elevationDeg_;
-    std::function<bool(const Vec3&)> region_;
+    std::optional<SearchOptions> region_;
+    std::function<void(const MountingPath&)> takePath_;
+    MountingPath drawn_;
     /// While a microphone is dragged, the scale holds still and it stays on its side of the body.
     std::optional<Camera> dragCamera_;
     bool dragInFront_ = true;

@@ -1,6 +1,7 @@
 #include "ui/array/import_dialog.h"
 
 #include <QHeaderView>
+#include <utility>
 
 #include "core/io/atf.h"
 #include "core/project/pipeline.h"
@@ -32,6 +33,7 @@ std::optional<ArraySpec> ImportDialog::run(QWidget* parent, ArraySpec spec) {
 ImportDialog::ImportDialog(QWidget* parent, ArraySpec spec)
     : QDialog(parent),
       setup_{std::move(spec)},
+      offeredFit_(setup_.array.body == Body::Rigid),
       form_(new Form),
       table_(new QTableWidget(0, 4)),
       plot_(new PlotView),
@@ -49,7 +51,7 @@ ImportDialog::ImportDialog(QWidget* parent, ArraySpec spec)
                 *findParameter(setupParameters(), key), [this] { return &setup_; }, [this] { preview(); }));
     };
     offer({"channels", "axes", "mirror"});
-    if (measured_ == false) offer({"units", "coordinates", "body", "radius"});
+    if (measured_ == false) offer({"units", "coordinates", "body", "fit-head", "radius"});
     if (measured_ == true) offer({"band-low", "band-high", "retime", "conjugate"});
 
     table_->setObjectName("preview");
@@ -72,13 +74,27 @@ ImportDialog::ImportDialog(QWidget* parent, ArraySpec spec)
 void ImportDialog::preview() {
     verdict_->say(tr("Reading…"));
     table_->setRowCount(0);
+    plot_->setData({});
     loading_.start([this, spec = setup_.array](const std::stop_token&, const Progress&) {
         const Array array = loadArray(spec);
         return [this, array, plot = directivities(array)] {
+            if (offerToFitHead(array)) return;
             plot_->setData(plot);
             describe(array);
         };
     });
+}
+
+bool ImportDialog::offerToFitHead(const Array& array) {
+    ArraySpec& spec = setup_.array;
+    const auto isOnBody = [&](const Microphone& microphone) { return array.layout.onSurface(microphone); };
+    const bool standsOff =
+        spec.body == Body::Rigid && spec.radiusM == 0 && !std::ranges::all_of(array.layout.microphones, isOnBody);
+    if (!standsOff || std::exchange(offeredFit_, true) || spec.placement.fitsHead) return false;
+    spec.placement.fitsHead = true;
+    form_->refresh();
+    preview();
+    return true;
 }
 
 void ImportDialog::describe(const Array& array) {

@@ -18,9 +18,12 @@ public:
 private:
     ImportDialog(QWidget* parent, ArraySpec spec);
     void preview();
+    /// Ticks Fit a head, once, when a rigid body is chosen for a device whose origin is not a head's centre.
+    bool offerToFitHead(const Array& array);
     void describe(const Array& array);
 
     Setup setup_;
+    bool offeredFit_;
     std::optional<bool> measured_;  // not known until the file has been looked at
     Form* form_;
     QTableWidget* table_;

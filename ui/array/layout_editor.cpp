@@ -1,5 +1,8 @@
 #include "ui/array/layout_editor.h"
 
+#include "core/base/text.h"
+#include "core/io/atf.h"
+
 namespace earmatch {
 
 LayoutEditor::LayoutEditor(Session& session) : session_(session) {
@@ -10,25 +13,39 @@ LayoutEditor::LayoutEditor(Session& session) : session_(session) {
 }
 
 void LayoutEditor::refresh() {
-    // A file is read by the worker, so its layout comes with the design.
-    const ArraySpec& spec = session_.project().setup.array;
+    // Measurements take long to read, so they are left to the worker and come with the design.
+    const bool designed = session_.designs.live() && session_.designs.liveSetup().array == spec() &&
+                          session_.designs.live()->design->array.kind != Array::Kind::Ambisonic;
     std::optional<Array> array;
     try {
-        if (!spec.edited.empty() || findPreset(spec.source) != nullptr) array = loadArray(spec);
+        const bool quick =
+            !spec().edited.empty() || findPreset(spec().source) != nullptr || !holdsResponses(spec().source);
+        if (quick) array = loadArray(spec());
     } catch (const InputError&) {
         // The setup panel says why, and the last good layout stays.
     }
-    if (!array && session_.designs.live()) array = session_.designs.live()->design->array;
+    if (!array && designed) array = session_.designs.live()->design->array;
+    current_ = array.has_value();
     if (!array) return;
     const bool editable = array->kind == Array::Kind::Modelled;
-    if (array->layout == layout_ && editable == editable_) return;
+    if (array->layout == layout_ && array->listed() == listed_ && array->chosenChannels == channels_ &&
+        editable == editable_)
+        return;
     layout_ = array->layout;
+    listed_ = array->listed();
+    channels_ = array->chosenChannels;
     editable_ = editable;
     emit changed();
 }
 
+void LayoutEditor::checkCurrent() const {
+    if (!current_)
+        fail("This is the last array that could be loaded, not the one that is chosen. Mend or wait for that.");
+}
+
 void LayoutEditor::edit(const QString& label, const std::function<void(Layout&)>& change) {
     if (!editable_) return;
+    checkCurrent();
     Layout layout = layout_;
     change(layout);
     if (layout == layout_) return;
@@ -36,11 +53,54 @@ void LayoutEditor::edit(const QString& label, const std::function<void(Layout&)>
         const bool inside = length(microphone.positionM) < layout.radiusM * (1 - Layout::kOnSurface);
         if (layout.rigid && inside) microphone.positionM = normalised(microphone.positionM) * layout.radiusM;
     }
-    const ArraySpec spec = ArraySpec::ofLayout(layout);
-    if (layout.microphones.empty())
-        fail("An array needs at least one microphone. Add another before removing this one.");
-    loadArray(spec);
-    session_.document.edit(label, [&](Project& project) { project.setup.array = spec; });
+    if (std::ranges::all_of(layout.microphones, &Microphone::muted))
+        fail("That is the only microphone in use, and an array needs one. Add or unmute another first.");
+    editSpec(label, [&](ArraySpec& spec) { spec = spec.withLayout(layout); });
+}
+
+void LayoutEditor::editSpec(const QString& label, const std::function<void(ArraySpec&)>& change) {
+    ArraySpec changed = spec();
+    change(changed);
+    // A file's body would otherwise be guessed anew from the moved microphones.
+    const bool guessed = editable_ && current_ && findPreset(changed.source) == nullptr && !changed.placement.fitsHead;
+    if (guessed && changed.body == Body::Auto) changed.body = layout_.rigid ? Body::Rigid : Body::Open;
+    if (guessed && changed.radiusM == 0 && layout_.rigid) changed.radiusM = layout_.radiusM;
+    if (editable_ && current_) loadArray(changed);
+    session_.document.edit(label, [&](Project& project) { project.setup.array = changed; });
+}
+
+void LayoutEditor::setHeadRadius(double radiusM, bool withMicrophones) {
+    if (withMicrophones) return edit(tr("Radius"), [&](Layout& layout) { layout = scaledTo(layout, radiusM); });
+    checkCurrent();
+    editSpec(tr("Radius"), [&](ArraySpec& spec) {
+        // A preset's microphones would follow its radius.
+        if (spec.edited.empty() && findPreset(spec.source) != nullptr) {
+            const bool fitsHead = spec.placement.fitsHead;
+            spec = spec.withLayout(layout_);
+            spec.placement.fitsHead = fitsHead;
+        }
+        spec.radiusM = radiusM;
+    });
+}
+
+void LayoutEditor::rename(int microphone, const std::string& name) {
+    if (editable_) return edit(tr("Name"), [&](Layout& layout) { layout.microphones[microphone].name = name; });
+    editSpec(tr("Name"), [&](ArraySpec& spec) {
+        spec.names.resize(std::max(count(spec.names), channels_[microphone] + 1));
+        spec.names[channels_[microphone]] = name;
+    });
+}
+
+void LayoutEditor::mute(int microphone, bool muted) {
+    if (editable_) return edit(tr("Mute"), [&](Layout& layout) { layout.microphones[microphone].muted = muted; });
+    checkCurrent();
+    std::vector<int> silent;
+    for (int m = 0; m < count(listed_); ++m) {
+        if (m == microphone ? muted : listed_[m].muted) silent.push_back(channels_[m]);
+    }
+    if (silent.size() == listed_.size())
+        fail("That is the only microphone in use, and an array needs one. Unmute another first.");
+    editSpec(tr("Mute"), [&](ArraySpec& spec) { spec.muted = formatIndexList(silent); });
 }
 
 void LayoutEditor::add() {

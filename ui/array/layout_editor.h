@@ -12,14 +12,25 @@ public:
 
     /// It follows the document at once, ahead of the design.
     const Layout& layout() const { return layout_; }
-    /// Measured arrays can only be looked at.
+    /// One for each channel, even where a measured array has no positions.
+    const std::vector<Microphone>& microphones() const { return listed_; }
+    /// Their channels in the source, from 0.
+    const std::vector<int>& channels() const { return channels_; }
+    /// A measured array's microphones can only be named and muted.
     bool editable() const { return editable_; }
-    int selected() const { return std::min(session_.studies.selectedMicrophone(), count(layout_.microphones) - 1); }
+    int selected() const { return std::min(session_.studies.selectedMicrophone(), count(listed_) - 1); }
+    const ArraySpec& spec() const { return session_.project().setup.array; }
     void select(int microphone) { session_.studies.selectMicrophone(microphone); }
     void setDragging(bool dragging) { session_.document.setDragging(dragging); }
 
     /// One undo step. Refuses a result that is no valid array. Microphones inside a rigid body move out onto it.
     void edit(const QString& label, const std::function<void(Layout&)>& change);
+    /// The same for the head and the array's place on it. No microphone moves on its own, so one inside is refused.
+    void editSpec(const QString& label, const std::function<void(ArraySpec&)>& change);
+    void setHeadRadius(double radiusM, bool withMicrophones);
+    void rename(int microphone, const std::string& name);
+    /// Refuses to mute the only one that is left.
+    void mute(int microphone, bool muted);
     /// Where there is most room on the horizon.
     void add();
     void removeSelected();
@@ -31,10 +42,15 @@ signals:
 
 private:
     void refresh();
+    /// Refuses an edit of what is shown while that is not the document's array.
+    void checkCurrent() const;
 
     Session& session_;
     Layout layout_;
+    std::vector<Microphone> listed_;
+    std::vector<int> channels_;
     bool editable_ = false;
+    bool current_ = false;
 };
 
 }  // namespace earmatch

@@ -24,7 +24,6 @@ Vec3 positionOf(const Vec3& shown, bool angles) {
 
 MicrophonePanel::MicrophonePanel(LayoutEditor& editor)
     : editor_(editor),
-      body_(new Form),
       capsule_(new Form),
       table_(new QTableWidget(0, 5)),
       coordinates_(new QComboBox),
@@ -51,7 +50,7 @@ MicrophonePanel::MicrophonePanel(LayoutEditor& editor)
              action("mirrorMicrophone", tr("Mirror"), tr("Add the selected microphone's image on the other side."),
                     &LayoutEditor::mirrorSelected)}),
         0);
-    setLayout(column({body_, {table_, 1}, row({{buttons_, 1}, coordinates_}), capsule_, notice_}));
+    setLayout(column({{table_, 1}, row({{buttons_, 1}, coordinates_}), capsule_, notice_}));
     layout()->setContentsMargins(6, 6, 6, 6);
 
     connect(&editor, &LayoutEditor::changed, this, &MicrophonePanel::refresh);
@@ -67,24 +66,6 @@ MicrophonePanel::MicrophonePanel(LayoutEditor& editor)
 
 void MicrophonePanel::addBindings() {
     const auto onDrag = [this](bool on) { editor_.setDragging(on); };
-    const auto editable = [this] { return editor_.editable(); };
-    ParameterInfo body = *findParameter(setupParameters(), "body"),
-                  radius = *findParameter(setupParameters(), "radius");
-    body.choices.erase(body.choices.begin());
-    radius.help = "Scales the body with its microphones. A larger array reaches lower, but aliases sooner.";
-    radius.zeroMeans.clear();
-    body_->add({body, [this] { return std::string(editor_.layout().rigid ? "rigid" : "open"); },
-                [this](const Value& value) {
-                    editor_.edit(tr("Body"), [&](Layout& layout) { layout.rigid = value == Value("rigid"); });
-                },
-                editable});
-    body_->add({radius, [this] { return editor_.layout().radiusM; },
-                [this](const Value& value) {
-                    editor_.edit(tr("Radius"),
-                                 [&](Layout& layout) { layout = scaledTo(layout, std::get<double>(value)); });
-                },
-                editable, onDrag});
-
     const auto chosen = [this]() -> const Microphone& { return editor_.layout().microphones[editor_.selected()]; };
     const auto addCapsule = [&](const ParameterInfo& info, const std::function<double(const Microphone&)>& get,
                                 const std::function<void(Microphone&, double)>& set) {
@@ -137,11 +118,10 @@ void MicrophonePanel::guarded(const std::function<void()>& work) {
 
 void MicrophonePanel::take(const QTableWidgetItem& item) {
     const bool angles = coordinates_->currentIndex() == 0;
+    if (item.column() == kNameColumn) return editor_.rename(item.row(), item.text().toStdString());
+    if (item.column() == kMuteColumn) return editor_.mute(item.row(), item.checkState() == Qt::Checked);
     editor_.edit(tr("Edit a microphone"), [&](Layout& layout) {
         Microphone& microphone = layout.microphones[item.row()];
-        if (item.column() == kNameColumn) microphone.name = item.text().toStdString();
-        if (item.column() == kMuteColumn) microphone.muted = item.checkState() == Qt::Checked;
-        if (item.column() == kNameColumn || item.column() == kMuteColumn) return;
         const std::optional<double> value = parseCellNumber(item.text().toStdString());
         if (!value)
             fail("\"{}\" is not a number. Type one, in degrees or millimetres.", excerpt(item.text().toStdString()));
@@ -153,18 +133,25 @@ void MicrophonePanel::take(const QTableWidgetItem& item) {
 
 void MicrophonePanel::refresh() {
     refreshing_ = true;
-    const std::vector<Microphone>& all = editor_.layout().microphones;
+    const std::vector<Microphone>& all = editor_.microphones();
+    const bool placed = !editor_.layout().microphones.empty();
     const bool angles = coordinates_->currentIndex() == 0;
     table_->setHorizontalHeaderLabels(angles ? QStringList{tr("Name"), tr("Az. °"), tr("El. °"), "r mm", tr("Mute")}
                                              : QStringList{tr("Name"), "x mm", "y mm", "z mm", tr("Mute")});
     table_->setRowCount(count(all));
+    QStringList numbers;
+    for (const int channel : editor_.channels()) numbers << QString::number(channel + 1);
+    table_->setVerticalHeaderLabels(numbers);
+    for (int c = kNameColumn + 1; c < kMuteColumn; ++c) table_->setColumnHidden(c, !placed);
+    coordinates_->setVisible(placed);
     for (int m = 0; m < count(all); ++m) {
         for (int c = 0; c <= kMuteColumn; ++c) {
             if (table_->item(m, c) == nullptr) table_->setItem(m, c, new QTableWidgetItem);
             QTableWidgetItem& cell = *table_->item(m, c);
-            const Qt::ItemFlags changeable = !editor_.editable() ? Qt::NoItemFlags
-                                             : c == kMuteColumn  ? Qt::ItemIsUserCheckable
-                                                                 : Qt::ItemIsEditable;
+            const bool typed = c == kNameColumn || editor_.editable();
+            const Qt::ItemFlags changeable = c == kMuteColumn ? Qt::ItemIsUserCheckable
+                                             : typed          ? Qt::ItemIsEditable
+                                                              : Qt::NoItemFlags;
             if (const Qt::ItemFlags flags = Qt::ItemIsEnabled | Qt::ItemIsSelectable | changeable;
                 cell.flags() != flags)
                 cell.setFlags(flags);
@@ -180,11 +167,10 @@ void MicrophonePanel::refresh() {
     }
     if (table_->currentRow() != editor_.selected())
         table_->setCurrentCell(editor_.selected(), std::max(0, table_->currentColumn()));
-    buttons_->setEnabled(editor_.editable());
+    buttons_->setVisible(editor_.editable());
     notice_->say(editor_.editable() ? ""
-                                    : tr("Only modelled arrays can be edited. For a measured one, choose channels "
-                                         "under Import, or let Search choose them."));
-    body_->refresh();
+                                    : tr("A measured array's microphones can be named and muted, but not moved. Search "
+                                         "finds its best channels."));
     capsule_->refresh();
     refreshing_ = false;
 }

@@ -7,7 +7,7 @@
 
 namespace earmatch {
 
-/// The body, a table of the microphones, and the selected one's capsule.
+/// A table of the microphones, and the selected one's capsule.
 class MicrophonePanel : public QWidget {
 public:
     explicit MicrophonePanel(LayoutEditor& editor);
@@ -20,7 +20,7 @@ private:
     void guarded(const std::function<void()>& work);
 
     LayoutEditor& editor_;
-    Form *body_, *capsule_;
+    Form* capsule_;
     QTableWidget* table_;
     QComboBox* coordinates_;
     QWidget* buttons_;

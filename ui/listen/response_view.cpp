@@ -77,7 +77,13 @@ ResponseView::ResponseView(Session& session) : session_(session), figures_(new N
     view().setData(emptyResponsePlot(1));
     connect(&session.document, &Document::changed, this, &ResponseView::refresh);
     connect(&measuring_, &Job::changed, this, [this] {
-        if (!measuring_.problem().isEmpty()) figures_->say(measuring_.problem(), true);
+        if (measuring_.problem().isEmpty()) return;
+        figures_->say(measuring_.problem(), true);
+        view().setData(emptyResponsePlot(1));
+    });
+    connect(&session.designs, &Designs::rereading, this, [this] {
+        shown_ = {};
+        refresh();
     });
 }
 

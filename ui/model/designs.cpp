@@ -5,6 +5,18 @@
 #include "core/project/pipeline.h"
 
 namespace earmatch {
+namespace {
+
+Unlikeness unlikenessOf(const MadeDesign& pinned, const MadeDesign& live) {
+    if (!pinned.outcome || !live.outcome) return {};
+    const ScoreBasis& its = pinned.outcome->report.basis;
+    const ScoreBasis& lives = live.outcome->report.basis;
+    return {.hrtf = pinned.setup.hrtf != live.setup.hrtf,
+            .band = its.topHz != lives.topHz,
+            .directions = its.directions != lives.directions};
+}
+
+}  // namespace
 
 Designs::Designs(Document& document) : document_(document) {
     connect(&document, &Document::changed, this, [this](const Project& before) {
@@ -16,17 +28,19 @@ Designs::Designs(Document& document) : document_(document) {
 
 void Designs::refresh() {
     pinned_.clear();
+    emit rereading();
     makeLive();
     makePinned();
 }
 
 std::vector<Shown> Designs::all() const {
-    std::vector<Shown> shown = {{tr("Live"), 0, live_, {}}};
+    std::vector<Shown> shown = {{live_, tr("Live")}};
     for (const Pinned& pinned : document_.project().pinned) {
-        const auto made = std::ranges::find(pinned_, pinned.setup, &std::pair<Setup, Shown>::first);
-        shown.push_back(made != pinned_.end() ? made->second : Shown());
-        shown.back().name = QString::fromStdString(pinned.name);
-        shown.back().colour = pinned.colour;
+        const auto made = std::ranges::find(pinned_, pinned.setup, &Shown::setup);
+        Shown& one = shown.emplace_back(made != pinned_.end() ? *made : Shown());
+        one.name = QString::fromStdString(pinned.name);
+        one.colour = pinned.colour;
+        one.unlike = unlikenessOf(one, live_);
     }
     return shown;
 }
@@ -35,22 +49,26 @@ void Designs::makeLive() {
     // A quick design is never stopped half way, so the plots move even while a drag outruns them.
     worker_.submit([this, setup = document_.project().setup, request = ++asked_](const std::stop_token& stop) {
         try {
-            post({outcomeOf(setup, stop, [this](OutcomePtr draft) { post({std::move(draft)}); }), {}, request});
+            const auto madeOf = [&](OutcomePtr outcome) {
+                return MadeDesign{std::move(outcome), setup, checksumOfInputs(setup)};
+            };
+            const auto postDraft = [&](OutcomePtr draft) { post({.made = madeOf(std::move(draft))}); };
+            post({.made = madeOf(outcomeOf(setup, stop, postDraft)), .request = request});
         } catch (const std::exception&) {
-            post({nullptr, currentTrouble(), request});
+            post({.problem = currentTrouble(), .request = request});
         }
     });
 }
 
 void Designs::post(Answer answer) {
     const std::scoped_lock lock(mutex_);
-    if (waiting_ && !answer.outcome) answer.outcome = waiting_->outcome;
+    if (waiting_ && !answer.made.outcome) answer.made = waiting_->made;
     if (std::exchange(waiting_, std::move(answer))) return;  // the window has yet to take the last one
     const auto take = [this] {
         std::unique_lock taking(mutex_);
         const Answer newest = *std::exchange(waiting_, std::nullopt);
         taking.unlock();
-        if (newest.outcome) live_ = newest.outcome;
+        if (newest.made.outcome) live_ = newest.made;
         if (newest.request != 0) answered_ = newest.request;
         problem_ = newest.problem;
         emit updated();
@@ -61,12 +79,15 @@ void Designs::post(Answer answer) {
 void Designs::makePinned() {
     pinning_.start(
         [this, wanted = document_.project().pinned, known = pinned_](const std::stop_token& stop, const Progress&) {
-            std::vector<std::pair<Setup, Shown>> made;
+            std::vector<Shown> made;
             for (const Pinned& pinned : wanted) {
-                const auto old = std::ranges::find(known, pinned.setup, &std::pair<Setup, Shown>::first);
-                Shown& shown = made.emplace_back(pinned.setup, old != known.end() ? old->second : Shown()).second;
+                const auto old = std::ranges::find(known, pinned.setup, &Shown::setup);
+                Shown& shown = made.emplace_back(old != known.end() ? *old : Shown{{.setup = pinned.setup}});
+                if (shown.outcome) continue;
                 try {
-                    if (!shown.outcome) shown = {.outcome = outcomeOf(pinned.setup, stop)};
+                    shown.outcome = outcomeOf(pinned.setup, stop);
+                    shown.filesChecksum = checksumOfInputs(pinned.setup);
+                    shown.problem.clear();
                 } catch (const std::exception&) {
                     shown.problem = QString::fromStdString(currentTrouble().text);
                 }

@@ -5,13 +5,26 @@
 
 namespace earmatch {
 
-/// A design as the window shows it.
-struct Shown {
+/// An outcome, with what it was made from. That may lag behind the document.
+struct MadeDesign {
+    OutcomePtr outcome;
+    Setup setup;
+    std::string filesChecksum;  // see checksumOfInputs()
+};
+
+/// How the scoring of a pinned design differs from the live one's, which makes their figures unlike.
+struct Unlikeness {
+    bool hrtf = false, band = false, directions = false;
+
+    bool any() const { return hrtf || band || directions; }
+};
+
+/// A design as the window shows it. Its outcome is null while it is being made, or if `problem` says that it cannot be.
+struct Shown : MadeDesign {
     QString name;
     int colour = 0;
-    /// Null for a pinned design that is still being made, or that `problem` says cannot be.
-    OutcomePtr outcome;
     QString problem;
+    Unlikeness unlike;
 };
 
 /// Keeps the live and pinned designs in step with the document, without ever making the window wait.
@@ -21,7 +34,8 @@ public:
     explicit Designs(Document& document);
 
     /// The last good one; null only before the first.
-    const OutcomePtr& live() const { return live_; }
+    const OutcomePtr& live() const { return live_.outcome; }
+    const Setup& liveSetup() const { return live_.setup; }
     /// The live design, then the pinned ones.
     std::vector<Shown> all() const;
     /// Why the live design does not match the document; no text if it does.
@@ -33,10 +47,12 @@ public:
 
 signals:
     void updated();
+    /// The files are read again, so whatever was computed from them may be out of date.
+    void rereading();
 
 private:
     struct Answer {
-        OutcomePtr outcome;
+        MadeDesign made;
         Warning problem;
         int request = 0;  // 0 for a draft
     };
@@ -45,14 +61,25 @@ private:
     void post(Answer answer);
 
     Document& document_;
-    OutcomePtr live_;
+    MadeDesign live_;
     Warning problem_;
-    std::vector<std::pair<Setup, Shown>> pinned_;
+    std::vector<Shown> pinned_;
     int asked_ = 0, answered_ = 0;
     std::mutex mutex_;
     std::optional<Answer> waiting_;
     Job pinning_;
     Worker worker_;
 };
+
+/// The one rule for background work: a result belongs to the inputs that it was computed from. Calls `drop` whenever
+/// `inputsOf(project)` changes, another project is opened, or the files are read again.
+template <class InputsOf>
+void whenInputsChange(Document& document, Designs& designs, QObject* context, InputsOf inputsOf,
+                      const std::function<void()>& drop) {
+    QObject::connect(&document, &Document::changed, context, [&document, inputsOf, drop](const Project& before) {
+        if (inputsOf(before) != inputsOf(document.project())) drop();
+    });
+    QObject::connect(&designs, &Designs::rereading, context, drop);
+}
 
 }  // namespace earmatch

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/project/finished_study.h"
 #include "core/project/project_file.h"
 
 namespace earmatch {
@@ -41,10 +42,18 @@ void Document::edit(const QString& label, const std::function<void(Project&)>& c
 void Document::setDragging(bool dragging) {
     dragging_ = dragging;
     ++drags_;
+    if (!dragging) emit dragEnded();
+}
+
+void Document::keepStudy(std::shared_ptr<const FinishedStudy> study) {
+    earmatch::keepStudy(project_, std::move(study));
+    history_.resetClean();
+    emit stateChanged();
 }
 
 void Document::become(Project project) {
     project.view = project_.view;
+    project.studies = project_.studies;
     emit changed(std::exchange(project_, std::move(project)));
 }
 
@@ -55,6 +64,7 @@ void Document::reset(Project project, Path file, bool unsaved) {
     history_.setUndoLimit(1000);
     if (unsaved) history_.resetClean();
     project_.view = project.view;
+    project_.studies = project.studies;
     become(std::move(project));
     emit replaced();
     emit stateChanged();

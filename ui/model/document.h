@@ -20,8 +20,11 @@ public:
     void edit(const QString& label, const std::function<void(Project&)>& change);
     /// While a drag is on, its edits make one undo step together.
     void setDragging(bool dragging);
+    bool dragging() const { return dragging_; }
     /// The view is saved with the project, but changing it is no edit.
     void setView(const View& view) { project_.view = view; }
+    /// A finished study is saved too. It is unsaved work, but no undo step.
+    void keepStudy(std::shared_ptr<const FinishedStudy> study);
 
     /// Starts afresh with no history. `unsaved` marks work that exists nowhere else.
     void reset(Project project, Path file = {}, bool unsaved = false);
@@ -32,6 +35,7 @@ signals:
     /// Another project has taken the old one's place.
     void replaced();
     void stateChanged();
+    void dragEnded();
 
 private:
     class Step;

@@ -1,44 +1,26 @@
 #include "ui/model/studies.h"
 
 #include <utility>
+#include <vector>
 
 namespace earmatch {
-namespace {
 
-using Note = std::function<void(Findings&)>;
-
-template <class Member, class Result>
-Note noted(Member Findings::*member, Result result) {
-    return [member, result = std::move(result)](Findings& findings) { findings.*member = result; };
+Studies::Studies(Document& document, Designs& designs) : document_(document) {
+    for (int index = 0; index < kStudies; ++index) {
+        const auto inputsOf = [index](const Project& project) {
+            return StudyInputs(static_cast<Study>(index), project.setup, project);
+        };
+        whenInputsChange(document, designs, this, inputsOf, [this, index] {
+            if (jobs_[index].running() || !jobs_[index].problem().isEmpty()) jobs_[index].cancel();
+        });
+    }
+    // A change of design reaches the plots with that design.
+    const auto settingsOf = [](const Project& project) { return std::tie(project.search, project.tolerances); };
+    whenInputsChange(document, designs, this, settingsOf, [this] { emit updated(); });
 }
 
-}  // namespace
-
-const std::vector<double>& Findings::yawsDeg() {
-    static const std::vector<double> yaws = {-180, -150, -120, -90, -75, -60, -45, -30, -15, 0,
-                                             15,   30,   45,   60,  75,  90,  120, 150, 180};
-    return yaws;
-}
-
-Studies::Studies(Document& document, Designs& designs) : document_(document), designs_(designs) {
-    connect(&designs, &Designs::updated, this, [this] {
-        const std::vector<Shown> shown = designs_.all();
-        if (designs_.settled())
-            std::erase_if(findings_,
-                          [&](auto& entry) { return std::ranges::count(shown, entry.first, &Shown::outcome) == 0; });
-    });
-    // A study of the live design is of no use once that has changed.
-    connect(&document, &Document::changed, this, [this](const Project& before) {
-        for (Job& running : jobs_) {
-            if (before.setup != document_.project().setup && running.running() && &running != &job(Study::Count))
-                running.cancel();
-        }
-    });
-}
-
-const Findings& Studies::of(const OutcomePtr& outcome) const {
-    static const Findings none;
-    return findings_.contains(outcome) ? findings_.at(outcome) : none;
+FinishedStudyPtr Studies::of(Study study, const MadeDesign& design) const {
+    return design.outcome ? findStudy(document_.project(), study, design.setup, design.filesChecksum) : nullptr;
 }
 
 void Studies::selectMicrophone(int microphone) {
@@ -46,50 +28,26 @@ void Studies::selectMicrophone(int microphone) {
 }
 
 void Studies::start(Study study, const Path& hrtfFolder) {
-    if (study == Study::Count) return startCount();
     const Project& project = document_.project();
-    std::vector<std::pair<Setup, OutcomePtr>> subjects = {{project.setup, nullptr}};
-    const std::vector<Shown> shown = designs_.all();
-    for (int p = 0; p < count(project.pinned) && study != Study::Worth; ++p) {
-        if (shown[p + 1].outcome) subjects.emplace_back(project.pinned[p].setup, shown[p + 1].outcome);
+    std::vector<StudyInputs> subjects = {{study, project.setup, project}};
+    if (study != Study::Worth && study != Study::Count) {
+        for (const Pinned& pinned : project.pinned) subjects.emplace_back(study, pinned.setup, project);
     }
-    job(study).start([this, study, hrtfFolder, subjects, tolerances = project.tolerances](const std::stop_token& stop,
-                                                                                          const Progress& progress) {
-        std::vector<std::pair<OutcomePtr, Note>> notes;
-        const Progress part = [&](double done) { progress((count(notes) + done) / count(subjects)); };
-        for (const auto& [setup, known] : subjects) {
-            const OutcomePtr outcome = known ? known : outcomeOf(setup, stop);
-            const Design& made = *outcome->design;
-            Note note;
-            if (study == Study::Rotation)
-                note = noted(&Findings::byYaw,
-                             againstRotation(made.array, made.hrtf, made.options, Findings::yawsDeg(), stop, part));
-            if (study == Study::Hrtfs)
-                note = noted(&Findings::hrtfs, acrossHrtfs(setup, hrtfFilesIn(hrtfFolder), stop, part));
-            if (study == Study::Tolerances)
-                note = noted(&Findings::tolerances, underTolerances(made, tolerances, stop, part));
-            if (study == Study::Worth) note = noted(&Findings::worth, worthOfMicrophones(made, stop, part));
-            notes.emplace_back(outcome, note);
+    job(study).start([this, hrtfFolder, subjects](const std::stop_token& stop, const Progress& progress) {
+        std::vector<FinishedStudyPtr> finished;
+        for (int i = 0; i < count(subjects); ++i) {
+            const Progress part = [&](double done) { progress((i + done) / count(subjects)); };
+            try {
+                finished.push_back(std::make_shared<FinishedStudy>(runStudy(subjects[i], hrtfFolder, stop, part)));
+            } catch (const InputError&) {
+                if (i == 0) throw;  // a pinned design that fails only lacks its curve
+            }
         }
-        return [this, notes] {
-            for (const auto& [outcome, note] : notes) note(findings_[outcome]);
+        return [this, finished] {
+            for (const FinishedStudyPtr& one : finished) document_.keepStudy(one);
             emit updated();
         };
     });
-}
-
-void Studies::startCount() {
-    job(Study::Count)
-        .start([this, setup = document_.project().setup, search = document_.project().search](
-                   const std::stop_token& stop, const Progress& progress) {
-            const auto scores = earmatch::scoreByCount(loadArray(setup.array), loadHrtf(setup.hrtf), setup.design,
-                                                       search, stop, progress);
-            return [this, scores, objective = search.objective] {
-                scoreByCount_ = scores;
-                countedObjective_ = objective;
-                emit updated();
-            };
-        });
 }
 
 }  // namespace earmatch

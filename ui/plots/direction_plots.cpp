@@ -4,46 +4,56 @@
 namespace earmatch {
 namespace {
 
-/// One cue for each design, and the live design's reference.
+/// One cue for each design, and for their references.
 PlotData cuePlot(const PlotInput& input, std::vector<PlotData::Axis> panels, Curve Cues::*cue,
                  Spread Ensemble::*band = nullptr) {
     PlotData plot = input.start(azimuthAxis(), std::move(panels));
     for (const Shown& shown : input.designs) {
         const ByAzimuth& curves = shown.outcome->report.byAzimuth;
-        PlotData::Series& series =
-            plot.series.emplace_back(PlotData::Series{shown.name, shown.colour, curves.degrees, curves.heard.*cue});
-        if (const auto& faulty = input.studies.of(shown.outcome).tolerances; faulty && band != nullptr) {
-            series.low = ((*faulty).*band).low;
-            series.high = ((*faulty).*band).high;
-        }
+        plot.series.push_back({shown.name, shown.colour, curves.degrees, curves.heard.*cue});
+        addToleranceBand(plot.series.back(), input, shown, band);
     }
-    const ByAzimuth& live = input.live().report.byAzimuth;
-    plot.series.push_back({"Reference", theme::kReference, live.degrees, live.reference.*cue});
-    plot.key.push_back({"Reference", theme::kReference});
+    addReferences(plot, input, "Reference", [cue](const Report& report) {
+        return std::pair(report.byAzimuth.degrees, report.byAzimuth.reference.*cue);
+    });
     return plot;
+}
+
+/// The cue above its error.
+std::vector<PlotData::Axis> withError(PlotData::Axis cue, PlotData::Axis error) {
+    cue.height = 1.4;
+    return {std::move(cue), std::move(error)};
+}
+
+/// Levels are shown against the HRTF's mean, since sets are stored at any gain.
+Curve againstMeanOfHrtf(Curve levelsDb, const ByAzimuth& curves) {
+    const double meanDb = mean(curves.reference.gainDb);
+    for (double& levelDb : levelsDb) levelDb -= meanDb;
+    return levelsDb;
+}
+
+PlotData::Axis polarLevels(const QString& label) {
+    return {.label = label, .least = -20, .most = 10, .tickStep = 10, .floor = -30};
 }
 
 }  // namespace
 
 PlotData ildPlot(const PlotInput& input) {
-    PlotData plot = cuePlot(input, {{"ILD (dB)", -30, 30, false, 20}, {"Error (dB)", 0, 12, false, 5}}, &Cues::ildDb,
-                            &Ensemble::ildDb);
+    PlotData plot =
+        cuePlot(input, withError({"ILD (dB)", -30, 30}, {"Error (dB)", 0, 12}), &Cues::ildDb, &Ensemble::ildDb);
     for (const Shown& shown : input.designs) {
         const ByAzimuth& curves = shown.outcome->report.byAzimuth;
         plot.series.push_back(
             {shown.name + " error", shown.colour, curves.degrees, curves.ildErrorDb, Qt::SolidLine, 1});
-        if (const auto& faulty = input.studies.of(shown.outcome).tolerances) {
-            plot.series.back().low = faulty->ildErrorByAzimuthDb.low;
-            plot.series.back().high = faulty->ildErrorByAzimuthDb.high;
-        }
+        addToleranceBand(plot.series.back(), input, shown, &Ensemble::ildErrorByAzimuthDb);
     }
     addGuide(plot, "JND", 1, 1);
     return plot;
 }
 
 PlotData itdPlot(const PlotInput& input) {
-    PlotData plot = cuePlot(input, {{"ITD (µs)", -950, 950, false, 500}, {"Error (µs)", 0, 260, false, 100}},
-                            &Cues::itdUs, &Ensemble::itdUs);
+    PlotData plot =
+        cuePlot(input, withError({"ITD (µs)", -950, 950}, {"Error (µs)", 0, 260}), &Cues::itdUs, &Ensemble::itdUs);
     for (const Shown& shown : input.designs) {
         const ByAzimuth& curves = shown.outcome->report.byAzimuth;
         Curve errors(curves.degrees.size());
@@ -61,7 +71,7 @@ PlotData itdPlot(const PlotInput& input) {
 
 PlotData errorMapPlot(const PlotInput& input) {
     const Report& report = input.live().report;
-    PlotData plot{azimuthAxis(), {{"Frequency (kHz)", 0, 20}}};
+    PlotData plot = input.startForLive(azimuthAxis(), {{"Frequency (kHz)", 0, report.basis.topHz / 1000}});
     plot.map = {{"Magnitude error (dB)", -30, 10},
                 report.byAzimuth.degrees,
                 report.byFrequency.hz,
@@ -71,16 +81,16 @@ PlotData errorMapPlot(const PlotInput& input) {
 }
 
 PlotData polarGainPlot(const PlotInput& input) {
-    PlotData plot = cuePlot(input, {{"Gain up to 3 kHz (dB)", -20, 10, false, 10}}, &Cues::gainDb);
+    PlotData plot = input.start(azimuthAxis(), {polarLevels("Gain up to 3 kHz (dB)")});
     plot.polar = true;
-    plot.series.back().y = input.live().report.byAzimuth.targetGainDb;
-    plot.series.back().name = plot.key.back().name = "Target: +6 dB in the cone";
-    // Levels are shown against the HRTF's mean, since sets are stored at any gain.
-    for (int i = 0; i < count(plot.series); ++i) {
-        const double meanDb =
-            mean(input.designs[i < count(input.designs) ? i : 0].outcome->report.byAzimuth.reference.gainDb);
-        for (double& gainDb : plot.series[i].y) gainDb -= meanDb;
+    for (const Shown& shown : input.designs) {
+        const ByAzimuth& curves = shown.outcome->report.byAzimuth;
+        plot.series.push_back(
+            {shown.name, shown.colour, curves.degrees, againstMeanOfHrtf(curves.heard.gainDb, curves)});
     }
+    addReferences(plot, input, "Target: +6 dB in the cone", [](const Report& report) {
+        return std::pair(report.byAzimuth.degrees, againstMeanOfHrtf(report.byAzimuth.targetGainDb, report.byAzimuth));
+    });
     return plot;
 }
 
@@ -100,14 +110,15 @@ PlotData microphonePlot(const PlotInput& input) {
     const Array& array = input.live().design->array;
     const int microphone = std::clamp(input.studies.selectedMicrophone(), 0, array.microphones() - 1);
     const std::vector<double> hz = {500, 2000, 8000};
-    PlotData plot{azimuthAxis(), {{"Level (dB)", -20, 10, false, 10}}};
+    PlotData plot = input.startForLive(azimuthAxis(), {polarLevels("Level (dB)")});
     plot.polar = true;
     plot.key.push_back({QString("Microphone %1:").arg(microphone + 1), theme::kGuide, Qt::NoPen});
     for (const Curve& levels : directivityDb(array, microphone, hz)) {
         const int i = count(plot.series);
-        plot.series.push_back({QString("%1 Hz").arg(hz[i]), i + 2, Frequencies{0, 2, count(levels)}.list(), levels});
+        const QString name = QString("%1 Hz").arg(hz[i]);
+        plot.series.push_back({input.nameForLive(name), i + 2, Frequencies{0, 2, count(levels)}.list(), levels});
         for (double& azimuth : plot.series.back().x) azimuth = wrapDegrees(azimuth);
-        plot.key.push_back({plot.series.back().name, i + 2});
+        plot.key.push_back({name, i + 2});
     }
     return plot;
 }

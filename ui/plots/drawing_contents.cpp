@@ -113,7 +113,10 @@ private:
         return {theme::colour(s.colour, ink_.dark), width, s.line, Qt::FlatCap, Qt::BevelJoin};
     }
 
-    QCPGraph* graph(int panel, const Curve& x, const Curve& y, const QPen& pen) {
+    QCPGraph* graph(int panel, const Curve& x, Curve y, const QPen& pen) {
+        // A logarithmic axis has no place for 0, so such a curve leaves through the bottom.
+        const PlotData::Axis& axis = data_.panels[panel];
+        for (double& value : y) value = axis.logarithmic ? std::max(value, axis.least / 10) : value;
         QCPGraph* made = plot_.addGraph(xAxis(panel), yAxis(panel));
         made->setData({x.begin(), x.end()}, {y.begin(), y.end()}, std::ranges::is_sorted(x));
         made->setPen(pen);

@@ -13,23 +13,24 @@ void addCurves(PlotData& plot, const PlotInput& input, Part Report::*part, Curve
         const Part& curves = shown.outcome->report.*part;
         PlotData::Series series{(shown.name + " " + what).trimmed(), shown.colour, curves.hz, curves.*curve, line, 0,
                                 std::is_same_v<Part, ByBand>};
-        if (const auto& faulty = input.studies.of(shown.outcome).tolerances; faulty && band != nullptr) {
-            series.low = ((*faulty).*band).low;
-            series.high = ((*faulty).*band).high;
-        }
+        addToleranceBand(series, input, shown, band);
         plot.series.push_back(std::move(series));
     }
     if (!what.isEmpty()) plot.key.push_back({what, theme::kGuide, line});
 }
 
 void addReference(PlotData& plot, const PlotInput& input, Curve ByFrequency::*curve) {
-    const ByFrequency& curves = input.live().report.byFrequency;
-    plot.series.push_back({"HRTF", theme::kReference, curves.hz, curves.*curve});
-    plot.key.push_back({"HRTF", theme::kReference});
+    addReferences(plot, input, "HRTF", [curve](const Report& report) {
+        return std::pair(report.byFrequency.hz, report.byFrequency.*curve);
+    });
 }
 
-QString filterName(int ear, int microphone) {
-    return QString("%1 %2").arg(ear == 0 ? "Left" : "Right").arg(microphone + 1);
+PlotData::Axis errorAxis(const QString& label) {
+    return {.label = label, .least = -45, .most = 10, .floor = -90};
+}
+
+QString filterName(const PlotInput& input, int ear, int microphone) {
+    return input.nameForLive(QString("%1 %2").arg(ear == 0 ? "Left" : "Right").arg(microphone + 1));
 }
 
 void addMicrophoneKey(PlotData& plot, int microphones) {
@@ -39,7 +40,7 @@ void addMicrophoneKey(PlotData& plot, int microphones) {
 }  // namespace
 
 PlotData errorPlot(const PlotInput& input) {
-    PlotData plot = input.start(frequencyAxis(), {{"Error (dB)", -45, 10}});
+    PlotData plot = input.start(frequencyAxis(), {errorAxis("Error (dB)")});
     addCurves(plot, input, &Report::byFrequency, &ByFrequency::magnitudeErrorDb, "magnitude", Qt::SolidLine,
               &Ensemble::magnitudeErrorDb);
     addCurves(plot, input, &Report::byFrequency, &ByFrequency::complexErrorDb, "complex", Qt::DashLine,
@@ -48,25 +49,31 @@ PlotData errorPlot(const PlotInput& input) {
 }
 
 PlotData designErrorPlot(const PlotInput& input) {
-    PlotData plot = input.start(frequencyAxis(), {{"On the design's own grid (dB)", -45, 10}});
+    PlotData plot = input.start(frequencyAxis(), {errorAxis("On the design's own grid (dB)")});
     addCurves(plot, input, &Report::byFrequency, &ByFrequency::designErrorLeftDb, "left ear");
     addCurves(plot, input, &Report::byFrequency, &ByFrequency::designErrorRightDb, "right ear", Qt::DashLine);
     return plot;
 }
 
 PlotData nmsePlot(const PlotInput& input) {
-    PlotData plot = input.start(frequencyAxis(), {{"NMSE (dB)", -45, 10}});
+    PlotData plot = input.start(frequencyAxis(), {errorAxis("NMSE (dB)")});
     addCurves(plot, input, &Report::byFrequency, &ByFrequency::nmseDb, {}, Qt::SolidLine, &Ensemble::nmseDb);
     return plot;
 }
 
 PlotData orderPlot(const PlotInput& input) {
-    PlotData plot = input.start(frequencyAxis(), {{"Order, 99% of energy", 0, 50}});
-    for (PlotData::KeyEntry& entry : plot.key) entry.name += " array";
-    addCurves(plot, input, &Report::byFrequency, &ByFrequency::orderArray);
+    // What a few microphones resolve is near 1, and what the ears need goes past 30.
+    constexpr double kLowestOrder = 0.5;
+    const PlotData::Axis orders{.label = "Order", .least = 0.5, .most = 50, .logarithmic = true, .floor = kLowestOrder};
+    PlotData plot = input.start(frequencyAxis(), {orders});
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::orderResolved, "resolved by the microphones");
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::orderArray, "sound field at the array", Qt::DashLine);
     addReference(plot, input, &ByFrequency::orderHrtf);
-    if (const Mesh* mesh = input.live().design->hrtf.responses->mesh())
-        addGuide(plot, "Limit of the HRTF's grid", resolvedOrder(*mesh), 0);
+    if (const Mesh* mesh = input.live().design->hrtf.responses->mesh()) {
+        const int highest = highestOrderOfGrid(*mesh);
+        if (std::ranges::max(input.live().report.byFrequency.orderHrtf) >= highest)
+            addGuide(plot, "its grid's limit", highest, 0, Qt::DashDotLine);
+    }
     return plot;
 }
 
@@ -85,7 +92,8 @@ PlotData bandLevelPlot(const PlotInput& input) {
 }
 
 PlotData noiseGainPlot(const PlotInput& input) {
-    PlotData plot = input.start(frequencyAxis(), {{"Noise gain (dB)", -25, 35}});
+    PlotData plot =
+        input.start(frequencyAxis(), {{.label = "Noise gain (dB)", .least = -25, .most = 35, .floor = -50}});
     addCurves(plot, input, &Report::byFrequency, &ByFrequency::noiseGainDb);
     return plot;
 }
@@ -108,15 +116,21 @@ PlotData directivityFactorPlot(const PlotInput& input) {
 PlotData filtersPlot(const PlotInput& input) {
     const Design& live = *input.live().design;
     const EarFilters& filters = live.filters;
-    // The axis moves only in doublings, so that it holds still under a slider.
     const double peak = std::abs(std::ranges::max(filters.taps, {}, [](float tap) { return std::abs(tap); }));
-    const double most = std::exp2(std::ceil(std::log2(std::max(peak, 1e-30)))), msPerTap = 1000.0 / filters.rateHz;
-    PlotData plot{{"Time (ms)", 0, filters.length * msPerTap}, {{"Left ear", -most, most}, {"Right ear", -most, most}}};
+    const double most = std::max(peak, 1e-30);
+    const double msPerTap = 1000.0 / filters.rateHz;
+    PlotData plot = input.startForLive({"Time (ms)", 0, filters.length * msPerTap},
+                                       {{"Left ear", -most, most}, {"Right ear", -most, most}});
+    plot.sharedScale = true;
     const Curve times = Frequencies{0, msPerTap, filters.length}.list();
     for (int i = 0; i < kEars * filters.inputs; ++i) {
         const auto taps = filters.at(i % kEars, i / kEars);
-        plot.series.push_back(
-            {filterName(i % kEars, i / kEars), i / kEars, times, {taps.begin(), taps.end()}, Qt::SolidLine, i % kEars});
+        plot.series.push_back({filterName(input, i % kEars, i / kEars),
+                               i / kEars,
+                               times,
+                               {taps.begin(), taps.end()},
+                               Qt::SolidLine,
+                               i % kEars});
     }
     addMicrophoneKey(plot, filters.inputs);
     return plot;
@@ -126,10 +140,15 @@ PlotData filterResponsesPlot(const PlotInput& input) {
     const Design& live = *input.live().design;
     const Frequencies frequencies{50, 20, static_cast<int>(std::min(live.options.rateHz / 2, 20'000) / 20) - 2};
     const Mixing response = responseOf(live.filters, frequencies, live.array.gain);
-    PlotData plot{frequencyAxis(), {{"Left (dB)", -50, 20}, {"Right (dB)", -50, 20}}};
+    const auto ofEar = [](const char* label) {
+        return PlotData::Axis{.label = label, .least = -50, .most = 20, .floor = -50};
+    };
+    PlotData plot = input.startForLive(frequencyAxis(), {ofEar("Left (dB)"), ofEar("Right (dB)")});
+    plot.sharedScale = true;
     for (int i = 0; i < response.perBin(); ++i) {
         const int ear = i / response.channels, microphone = i % response.channels;
-        plot.series.push_back({filterName(ear, microphone), microphone, frequencies.list(), {}, Qt::SolidLine, ear});
+        plot.series.push_back(
+            {filterName(input, ear, microphone), microphone, frequencies.list(), {}, Qt::SolidLine, ear});
         for (int k = 0; k < response.bins; ++k) plot.series.back().y.push_back(decibels(std::norm(response.at(k)[i])));
     }
     addMicrophoneKey(plot, response.channels);
@@ -138,13 +157,14 @@ PlotData filterResponsesPlot(const PlotInput& input) {
 
 PlotData learningPlot(const PlotInput& input) {
     const Design& live = *input.live().design;
-    PlotData plot{{"Step", 0, 1.0 * solverSteps(live.options)}, {{"Weighted loss", 0.01, 50, true}}};
-    if (live.learning.empty()) plot.note = "Only iMagLS learns.\nChoose it as the method.";
+    const PlotData::Axis loss{.label = "Weighted loss", .least = 0.01, .most = 50, .logarithmic = true, .floor = 1e-3};
+    PlotData plot = input.startForLive({"Step", 0, 1.0 * solverSteps(live.options)}, {loss});
+    if (live.learning.empty() && live.settled) plot.note = "Only iMagLS learns.\nChoose it as the method.";
     for (const auto& [name, term] : {std::pair("Magnitude", &LossTerms::magnitude),
                                      {"Slope", &LossTerms::slope},
                                      {"ILD", &LossTerms::ild},
                                      {"Guards", &LossTerms::guards}}) {
-        PlotData::Series series{name, count(plot.series) + 2};
+        PlotData::Series series{input.nameForLive(name), count(plot.series) + 2};
         for (int step = 0; step < count(live.learning); ++step) {
             if (live.learning[step].*term <= 0) continue;
             series.x.push_back(step);

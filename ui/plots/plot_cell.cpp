@@ -22,6 +22,7 @@ PlotCell::PlotCell(Session& session, const std::string& kind)
     connect(compute_, &QToolButton::clicked, this, &PlotCell::compute);
     connect(&session.designs, &Designs::updated, this, &PlotCell::refresh);
     connect(&session.studies, &Studies::updated, this, &PlotCell::refresh);
+    connect(&session.document, &Document::dragEnded, this, &PlotCell::refresh);
     setKind(kind);
 }
 
@@ -46,7 +47,12 @@ void PlotCell::showEvent(QShowEvent* /*event*/) {
 void PlotCell::refresh() {
     if (!isVisible()) return;
     if (const std::optional<PlotInput> input = PlotInput::from(session_.designs, session_.studies))
-        view().setData(kind_->make(*input));
+        view().setData(kind_->fitted(*input), session_.document.dragging());
+}
+
+PlotData PlotCell::exported() const {
+    const std::optional<PlotInput> input = PlotInput::from(session_.designs, session_.studies, PlotInput::Use::Export);
+    return input ? kind_->fitted(*input) : view().data();
 }
 
 }  // namespace earmatch

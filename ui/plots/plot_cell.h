@@ -26,6 +26,7 @@ signals:
 
 protected:
     void showEvent(QShowEvent* event) override;
+    PlotData exported() const override;
 
 private:
     void refresh();

@@ -25,9 +25,10 @@ QString quantity(double value, const PlotData::Axis& axis) {
 std::string PlotData::csv() const {
     CsvWriter out;
     if (map) {
-        out.row({x.label.toStdString(), panels[0].label.toStdString(), map->value.label.toStdString()});
+        out.row({x.label.toStdString(), panels[0].label.toStdString(), map->value.label.toStdString(), "design"});
+        const std::string design = key.empty() ? "" : key.front().name.toStdString();
         for (int i = 0; i < count(map->cells); ++i)
-            out.row({map->x[i % map->x.size()], map->y[i / map->x.size()], 1.0 * map->cells[i]});
+            out.row({map->x[i % map->x.size()], map->y[i / map->x.size()], 1.0 * map->cells[i], design});
         return out.text();
     }
     out.row({"series", "quantity", x.label.toStdString(), "value", "low", "high"});

@@ -17,6 +17,8 @@ struct PlotData {
         double tickStep = 0;         // 0 chooses one
         std::vector<QString> names;  // for the places 0, 1, 2 and so on
         double lastTick = INFINITY;  // leaves room above a scale for marks
+        double height = 1;           // of a panel, against the others'
+        double floor = -INFINITY;    // lower values stand for nothing at all, so the axis is not fitted to them
 
         bool operator==(const Axis&) const = default;
     };
@@ -59,13 +61,23 @@ struct PlotData {
     std::vector<Bracket> brackets;
     /// x is then an azimuth, drawn with the front at the top.
     bool polar = false;
+    /// The panels show one quantity, so they are fitted together.
+    bool sharedScale = false;
     /// Shown across the plot, such as why it is empty.
     QString note;
+
+    /// Gives each panel a round range that holds its curves. The range that it had says what is usual: one that starts
+    /// at 0 or is symmetric stays so, and none shrinks below a fifth of it.
+    void fitPanels();
 
     /// One row for each point.
     std::string csv() const;
     /// The values nearest to a place on the plot, in one line.
     QString readOut(double atX, double atY, int panel) const;
 };
+
+/// The nearest of 1, 2 and 5 times a power of ten, for a positive value.
+double roundNumberBelow(double value);
+double roundNumberAbove(double value);
 
 }  // namespace earmatch

@@ -37,7 +37,7 @@ PlotFrame::PlotFrame() : view_(new PlotView) {
         menu->addAction(kind + "…", this, [this, kind] {
             const Path file =
                 askToSave(this, tr("Export the plot"), QString("%1 (*.%2)").arg(kind, kind.toLower()), "plot");
-            if (!file.empty()) attempt(this, [&] { view_->save(file); });
+            if (!file.empty()) attempt(this, [&] { view_->save(file, exported()); });
         });
     }
     more->setMenu(menu);

@@ -16,6 +16,10 @@ public:
     /// For more controls; those at index 0 go first, and added ones last.
     QBoxLayout& bar() const { return *bar_; }
 
+protected:
+    /// What is exported. By default it is what is shown.
+    virtual PlotData exported() const { return view_->data(); }
+
 private:
     PlotView* view_;
     QBoxLayout* bar_;

@@ -40,17 +40,43 @@ const PlotKind& findPlotKind(const std::string& key) {
     return found == plotKinds().end() ? plotKinds().front() : *found;
 }
 
-std::optional<PlotInput> PlotInput::from(const Designs& all, const Studies& studies) {
+PlotData PlotKind::fitted(const PlotInput& input) const {
+    PlotData plot = make(input);
+    if (plot.note.isEmpty()) plot.fitPanels();
+    return plot;
+}
+
+std::optional<PlotInput> PlotInput::from(const Designs& all, const Studies& studies, Use use) {
     if (!all.live()) return std::nullopt;
-    PlotInput input{all.all(), studies};
+    PlotInput input{all.all(), studies, use};
     std::erase_if(input.designs, [](const Shown& shown) { return !shown.outcome; });
+    Shown& live = input.designs.front();
+    if (use != Use::Window) {
+        const QString name = QString::fromStdString(suggestedName(live.setup));
+        live.name = std::ranges::count(input.designs, name, &Shown::name) == 0 ? name : name + " (live)";
+    }
+    if (!all.problem().text.empty()) live.name += " (last good)";
+    for (Shown& shown : input.designs) shown.name += shown.unlike.any() ? " †" : "";
     return input;
 }
 
 PlotData PlotInput::start(PlotData::Axis x, std::vector<PlotData::Axis> panels) const {
     PlotData plot{std::move(x), std::move(panels)};
+    if (use != Use::Export && count(designs) > kMostNamesInKey) return plot;
     for (const Shown& shown : designs) plot.key.push_back({shown.name, shown.colour});
+    const bool anyUnlike = std::ranges::any_of(designs, &Unlikeness::any, &Shown::unlike);
+    if (use == Use::Export && anyUnlike) plot.key.push_back({"† scored otherwise", theme::kGuide, Qt::NoPen});
     return plot;
+}
+
+PlotData PlotInput::startForLive(PlotData::Axis x, std::vector<PlotData::Axis> panels) const {
+    PlotData plot{std::move(x), std::move(panels)};
+    if (use != Use::Window || count(designs) > 1) plot.key.push_back({designs.front().name, theme::kGuide, Qt::NoPen});
+    return plot;
+}
+
+QString PlotInput::nameForLive(const QString& curve) const {
+    return use == Use::Window ? curve : designs.front().name + ": " + curve;
 }
 
 PlotData::Axis frequencyAxis(double fromHz) {
@@ -61,9 +87,31 @@ PlotData::Axis azimuthAxis() {
     return {"Azimuth (°), left is positive", -180, 180, false, 45};
 }
 
-void addGuide(PlotData& plot, const QString& name, double value, int panel) {
-    plot.series.push_back({name, theme::kGuide, {plot.x.least, plot.x.most}, {value, value}, Qt::DashLine, panel});
-    plot.key.push_back({name, theme::kGuide, Qt::DashLine});
+void addGuide(PlotData& plot, const QString& name, double value, int panel, Qt::PenStyle line) {
+    plot.series.push_back({name, theme::kGuide, {plot.x.least, plot.x.most}, {value, value}, line, panel});
+    plot.key.push_back({name, theme::kGuide, line});
+}
+
+void addReferences(PlotData& plot, const PlotInput& input, const QString& name,
+                   const std::function<std::pair<Curve, Curve>(const Report&)>& curveOf) {
+    const auto [x, y] = curveOf(input.live().report);
+    plot.series.push_back({name, theme::kReference, x, y});
+    plot.key.push_back({name, theme::kReference});
+    std::vector<HrtfSpec> drawn;
+    for (const Shown& shown : input.designs) {
+        if (!shown.unlike.hrtf || std::ranges::count(drawn, shown.setup.hrtf) > 0) continue;
+        drawn.push_back(shown.setup.hrtf);
+        const auto [ownX, ownY] = curveOf(shown.outcome->report);
+        plot.series.push_back({name + " of " + shown.name, shown.colour, ownX, ownY, Qt::DotLine});
+    }
+    if (!drawn.empty()) plot.key.push_back({"that of a † pin", theme::kGuide, Qt::DotLine});
+}
+
+void addToleranceBand(PlotData::Series& series, const PlotInput& input, const Shown& shown, Spread Ensemble::*band) {
+    const FinishedStudyPtr study = band == nullptr ? nullptr : input.studies.of(Study::Tolerances, shown);
+    if (!study || (study->tolerances.*band).x.size() != series.x.size()) return;
+    series.low = (study->tolerances.*band).low;
+    series.high = (study->tolerances.*band).high;
 }
 
 }  // namespace earmatch

@@ -1,5 +1,7 @@
 #include "ui/plots/plot_view.h"
 
+#include <utility>
+
 #include "core/io/files.h"
 #include "ui/plots/drawing.h"
 #include "ui/widgets/basics.h"
@@ -14,14 +16,22 @@ Ink screenInk(const QWidget& widget) {
     return {theme::isDark(), theme::lineWidth(), font, widget.palette().color(QPalette::Base)};
 }
 
-std::unique_ptr<QCustomPlot> onPaper(const PlotData& data, int pixelSize) {
+std::unique_ptr<QCustomPlot> onPaper(const PlotData& data, int pixelSize, QSize size) {
     QFont font;
     font.setPixelSize(pixelSize);
     const Ink ink{false, 1.4, font, Qt::white};
     auto plot = std::make_unique<QCustomPlot>();
     layOutAxes(*plot, data, ink);
     drawContents(*plot, data, ink);
+    plot->setViewport({{}, size});
+    fitToViewport(*plot, data, ink);
     return plot;
+}
+
+bool sameQuantities(const PlotData& a, const PlotData& b) {
+    const auto label = &PlotData::Axis::label;
+    return a.x == b.x && std::ranges::equal(a.panels, b.panels, {}, label, label) && a.polar == b.polar &&
+           a.map.has_value() == b.map.has_value();
 }
 
 }  // namespace
@@ -35,14 +45,28 @@ PlotView::PlotView() : plot_(new QCustomPlot) {
     plot_->setPlottingHint(QCP::phFastPolylines);
     plot_->setFocusPolicy(Qt::StrongFocus);
     plot_->installEventFilter(this);
+    connect(plot_, &QCustomPlot::beforeReplot, this, [this] {
+        if (std::exchange(fittedSize_, plot_->size()) != plot_->size()) fitToViewport(*plot_, data_, screenInk(*this));
+    });
     redraw(false);
 }
 
-void PlotView::setData(PlotData data) {
-    const bool sameAxes = data.x == data_.x && data.panels == data_.panels && data.polar == data_.polar &&
-                          data.map.has_value() == data_.map.has_value();
+void PlotView::setData(PlotData data, bool holdAxes) {
+    const bool same = sameQuantities(data, data_);
+    if (same && holdAxes) data.panels = data_.panels;
+    if (same) refitPanels(*plot_, data, data_);
+    if (data.key.size() != data_.key.size()) fittedSize_ = {};
     data_ = std::move(data);
-    redraw(sameAxes);
+    redraw(same);
+}
+
+QRect PlotView::panelRect(int panel) const {
+    return panelOf(*plot_, panel)->rect();
+}
+
+int PlotView::titleLength(int panel) const {
+    const QCPAxis* axis = panelOf(*plot_, panel)->axis(QCPAxis::atLeft);
+    return QFontMetrics(axis->labelFont()).size(0, axis->label()).width();
 }
 
 void PlotView::resetZoom() {
@@ -57,7 +81,10 @@ std::pair<double, double> PlotView::shownRange() const {
 void PlotView::redraw(bool keepZoom) {
     const Ink ink = screenInk(*this);
     cursors_.clear();
-    if (!keepZoom) layOutAxes(*plot_, data_, ink);
+    if (!keepZoom) {
+        layOutAxes(*plot_, data_, ink);
+        fittedSize_ = {};
+    }
     drawContents(*plot_, data_, ink);
     for (int p = 0; p < count(data_.panels) && !data_.polar; ++p) {
         QCPItemStraightLine* line = cursors_.emplace_back(new QCPItemStraightLine(plot_));
@@ -124,13 +151,13 @@ void PlotView::changeEvent(QEvent* event) {
     if (event->type() == QEvent::PaletteChange || event->type() == QEvent::FontChange) redraw(false);
 }
 
-void PlotView::save(const Path& file) const {
+void PlotView::save(const Path& file, const PlotData& named) const {
     constexpr int kWidth = 760, kHeight = 440;
     const QString extension = qs(file.extension()).toLower();
-    if (extension == ".csv") return writeFile(file, data_.csv());
+    if (extension == ".csv") return writeFile(file, named.csv());
     if (extension != ".png" && extension != ".pdf")
         failIn(file, "A plot is saved as .png, .pdf or .csv. End the name with one of those.");
-    const auto paper = onPaper(data_, 13);
+    const auto paper = onPaper(named, 13, {kWidth, kHeight});
     for (int p = 0; p < count(data_.panels) && !data_.polar; ++p) {
         for (const auto side : {QCPAxis::atBottom, QCPAxis::atLeft})
             panelOf(*paper, p)->axis(side)->setRange(panelOf(*plot_, p)->axis(side)->range());
@@ -147,7 +174,7 @@ void PlotView::print(const PlotData& data, QPainter& painter, const QRect& box) 
     QPicture picture;
     QCPPainter recorder(&picture);
     recorder.setModes(QCPPainter::pmVectorized | QCPPainter::pmNoCaching | QCPPainter::pmNonCosmetic);
-    onPaper(data, 10)->toPainter(&recorder, box.width(), box.height());
+    onPaper(data, 10, box.size())->toPainter(&recorder, box.width(), box.height());
     recorder.end();
     painter.save();
     painter.translate(box.topLeft());

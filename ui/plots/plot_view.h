@@ -9,20 +9,25 @@ class QCPItemStraightLine;
 
 namespace earmatch {
 
-/// Shows a PlotData, with a cursor and zoom. Axes hold still from one plot to the next as long as they are the same.
+/// Shows a PlotData, with a cursor and zoom. A zoom lasts from one plot to the next of the same quantities.
 class PlotView : public QWidget {
     Q_OBJECT
 public:
     PlotView();
 
     const PlotData& data() const { return data_; }
-    void setData(PlotData data);
+    /// With `holdAxes`, a plot of the same quantities keeps the last one's ranges.
+    void setData(PlotData data, bool holdAxes = false);
     void resetZoom();
     /// The part of the x axis that is in view.
     std::pair<double, double> shownRange() const;
+    /// In pixels of this widget: where a panel's curves are drawn, and how long its title is.
+    QRect panelRect(int panel) const;
+    int titleLength(int panel) const;
 
-    /// As .png, .pdf or .csv, by the file's extension. Pictures are always on white.
-    void save(const Path& file) const;
+    /// Saves `named`, which is data() under other names, as it is zoomed now. The file's extension chooses .png, .pdf
+    /// or .csv. Pictures are always on white.
+    void save(const Path& file, const PlotData& named) const;
     /// Draws on paper, in a box of the painter's units.
     static void print(const PlotData& data, QPainter& painter, const QRect& box);
 
@@ -43,6 +48,7 @@ private:
     QCustomPlot* plot_;
     std::vector<QCPItemStraightLine*> cursors_;
     QPointF cursorAt_{-1, -1};
+    QSize fittedSize_;  // the size for which ticks and titles were last fitted
 };
 
 }  // namespace earmatch

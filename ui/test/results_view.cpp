@@ -80,7 +80,7 @@ QTableWidget* tableWidget(const ResultsTable& table) {
                                                                        : QString::number(*number, 'g', 4)));
         }
     }
-    widget->resizeColumnsToContents();
+    widget->horizontalHeader()->setSectionResizeMode(QHeaderView::ResizeToContents);
     // Two rows of one condition must not look alike, so the scene and the attribute show wherever they differ.
     for (int c = 0; c < count(table.header); ++c) {
         if (table.header[c] != "scene" && table.header[c] != "attribute") continue;
@@ -130,7 +130,11 @@ ResultsView::ResultsView()
 }
 
 void ResultsView::open(const Path& source) {
+    // If these cannot be read, the last ones must not stand, or be exported, under their name.
     source_ = source;
+    ratings_.clear();
+    results_ = {};
+    showResults();
     analyse();
 }
 

@@ -67,6 +67,7 @@ bool TestPage::mayDiscard() {
 
 void TestPage::startFrom(TestPlan (*make)(const Project&)) {
     if (!mayDiscard()) return;
+    working_.cancel();  // whatever it is doing belongs to the last plan
     saved_.reset();
     followsProject_ = make == planFromProject;
     untouched_ = make(session_.project());

@@ -136,7 +136,7 @@ Notice::Notice(const QString& name) {
 
 void Notice::say(const QString& text, bool trouble) {
     trouble_ = trouble && !text.isEmpty();
-    setText(text);
+    setText(inWindowWords(text));
     setHidden(text.isEmpty());
     update();
 }
@@ -189,7 +189,7 @@ bool attempt(QWidget* parent, const std::function<void()>& work) {
         work();
         return true;
     } catch (const std::exception&) {
-        ask(parent, qs(currentTrouble().text), {QObject::tr("OK")});
+        ask(parent, inWindowWords(qs(currentTrouble().text)), {QObject::tr("OK")});
         return false;
     }
 }

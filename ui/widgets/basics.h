@@ -23,6 +23,9 @@ QString fixed(double value, int decimals);
 QString asTooltip(const QString& text);
 QString asButtonText(QString text);
 
+/// The core's sentences name settings by their flags. This puts the labels of the window's controls in their place.
+QString inWindowWords(const QString& sentence);
+
 QLabel* plainLabel(const QString& text = {});
 QLabel* heading(const QString& text);
 QPushButton* button(const QString& name, const QString& text, const QString& help,

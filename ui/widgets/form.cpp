@@ -2,6 +2,7 @@
 
 #include <QCheckBox>
 #include <QLineEdit>
+#include <QTimer>
 #include <QWheelEvent>
 
 namespace earmatch {
@@ -61,8 +62,21 @@ Control::Control(Binding binding) : binding_(std::move(binding)) {
     }
     main->setAccessibleName(qs(info.label));
     layout->addWidget(main, slider_ == nullptr ? 1 : 0);
-    setFocusProxy(slider_ != nullptr ? slider_ : main);
+    field_ = slider_ != nullptr ? slider_ : main;
+    main->installEventFilter(this);
     refresh();
+}
+
+bool Control::eventFilter(QObject* watched, QEvent* event) {
+    // A box that text is typed into takes every letter and digit. After Enter they are the window's shortcuts again.
+    auto* box = static_cast<QWidget*>(watched);
+    const int key = event->type() == QEvent::KeyPress ? static_cast<QKeyEvent*>(event)->key() : 0;
+    if ((key == Qt::Key_Return || key == Qt::Key_Enter) && box->testAttribute(Qt::WA_InputMethodEnabled)) {
+        QTimer::singleShot(0, this, [this, box] {
+            if (box->hasFocus()) (slider_ != nullptr ? field_ : this)->setFocus();
+        });
+    }
+    return false;
 }
 
 int Control::sliderPosition(double value) const {
@@ -180,7 +194,7 @@ Control* Form::add(Binding binding) {
     const Row made{toggle ? nullptr : plainLabel(label), new Control(std::move(binding)), new Notice("refusal")};
     const int at = grid_->rowCount();
     if (!toggle) {
-        made.label->setBuddy(made.control);
+        made.label->setBuddy(made.control->field());
         made.label->setToolTip(made.control->toolTip());
         grid_->addWidget(made.label, at, 0);
     }

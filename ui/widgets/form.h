@@ -58,10 +58,15 @@ public:
     const Binding& binding() const { return binding_; }
     bool applies() const { return !binding_.applies || binding_.applies(); }
     void refresh();
+    /// The widget that its label is for.
+    QWidget* field() const { return field_; }
 
 signals:
     /// Why a value was refused; empty once one is taken.
     void refused(const QString& sentence);
+
+protected:
+    bool eventFilter(QObject* watched, QEvent* event) override;
 
 private:
     QWidget* makeSlider();
@@ -72,6 +77,7 @@ private:
     double sliderValue(int position) const;
 
     Binding binding_;
+    QWidget* field_ = nullptr;
     QSlider* slider_ = nullptr;
     QComboBox* list_ = nullptr;
     std::function<void(const Value&)> show_;

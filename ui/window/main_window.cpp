@@ -90,7 +90,7 @@ QWidget* MainWindow::makeWorkbench() {
     pages_->addTab(new ArrayPage(session_), tr("Array"));
     pages_->addTab(listen_, tr("Listen"));
     pages_->addTab(test_, tr("Test"));
-    auto* figures = new FiguresTable(session_);
+    QWidget* figures = makeFiguresPanel(session_);
     connect(pages_, &QTabWidget::currentChanged, figures, [figures](int page) { figures->setVisible(page < 2); });
     connect(test_, &TestPage::blindViewMade, this, &MainWindow::goBlind);
     connect(transport_, &Transport::blindTestWanted, this, [this] { goBlind(new QuickTestView(session_)); });
@@ -105,8 +105,8 @@ QWidget* MainWindow::makeWorkbench() {
     autosave->setContentsMargins(8, 2, 8, 2);
     connect(&files_.recovery(), &Recovery::kept, autosave,
             [autosave](const QString& problem) { autosave->say(problem, true); });
-    QBoxLayout* whole =
-        column({autosave, new LessonBar(session_.document), {row({{side, 23}, {pages, 77}}), 1}, line, transport_});
+    QBoxLayout* whole = column(
+        {autosave, new LessonBar(session_.document, files_), {row({{side, 23}, {pages, 77}}), 1}, line, transport_});
     whole->setSpacing(2);
     return panel(whole, 0);
 }
@@ -129,6 +129,7 @@ void MainWindow::goBlind(BlindView* view) {
         for (QAction* menu : menuBar()->actions()) menu->setEnabled(shown);
         showTitle();
     };
+    if (auto* manual = findChild<QWidget*>("manualWindow")) manual->close();
     stack_->setCurrentIndex(stack_->addWidget(view));
     view->setFocus();
     showMenus(false);
@@ -156,7 +157,7 @@ void MainWindow::openFile(const Path& file) {
                 document.edit(tr("Headphones"), [&](Project& project) { project.playback.headphones = file.string(); });
                 break;
             case FileUse::Hrtf:
-                document.edit(tr("HRTF"), [&](Project& project) { project.setup.hrtf = file.string(); });
+                document.edit(tr("HRTF"), [&](Project& project) { project.setup.hrtf = file; });
                 session_.designs.refresh();
                 break;
             case FileUse::Test:

@@ -12,6 +12,7 @@
 #include "ui/widgets/theme.h"
 #include "ui/window/lesson_bar.h"
 #include "ui/window/main_window.h"
+#include "ui/window/manual_window.h"
 #include "ui/window/transport.h"
 
 namespace earmatch {
@@ -62,8 +63,7 @@ void MainWindow::addExportMenu(QMenu& file) {
     }
     addItem(menu, "export-report", tr("Report of the comparison…"), {}, [this] {
         const Path pdf = askToSave(this, tr("Report"), "PDF (*.pdf)", "report");
-        const std::optional<PlotInput> input = PlotInput::from(session_.designs, session_.studies);
-        if (input && !pdf.empty()) attempt(this, [&] { writeReport(pdf, *input, session_.project()); });
+        if (!pdf.empty()) attempt(this, [&] { writeReport(pdf, session_); });
     });
 }
 
@@ -159,13 +159,19 @@ void MainWindow::addLessonAndHelpMenus() {
     for (int number = 1; const Project& lesson : builtInLessons()) {
         addItem(lessons, QString("lesson%1").arg(number),
                 QString("&%1  %2").arg(number).arg(asButtonText(qs(lesson.lesson.title))), {},
-                [this, lesson] { files_.startWith(lesson); });
+                [this, number] { openLesson(number - 1, session_.document, files_); });
         ++number;
     }
-    addItem(*menuBar()->addMenu(tr("&Help")), "about", tr("&About Earmatch"), {}, [this] {
+    QMenu& help = *menuBar()->addMenu(tr("&Help"));
+    addItem(help, "helpOnPage", tr("Help on this &page"), {QKeySequence("F1")}, [this] {
+        const std::string page = kPages[pages_->currentIndex()];
+        ManualWindow::of(this).open(page == "test" ? "docs/listening-tests.md" : "docs/window.md#" + qs(page));
+    });
+    addItem(help, "manual", tr("&Manual"), {}, [this] { ManualWindow::of(this).open("README.md"); });
+    addItem(help, "about", tr("&About Earmatch"), {}, [this] {
         ask(this,
-            tr("Earmatch %1 turns a few microphones into what two ears would have heard.\n\nThe manual is in its docs "
-               "folder. It is free software under the "
+            tr("Earmatch %1 turns a few microphones into what two ears would have heard.\n\nIt is free software under "
+               "the "
                "GNU General Public License, version 3 or later.\n\nVector instructions in use: %2.")
                 .arg(EARMATCH_VERSION, qs(kernels::instructionSet())),
             {tr("OK")});

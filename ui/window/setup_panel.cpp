@@ -18,8 +18,14 @@ SetupPanel::SetupPanel(Session& session)
     form->addWide(import_);
     Binding hrtf = bindTo(document, setupParameters(), "hrtf", &Project::setup);
     hrtf.filePatterns = "HRTF sets (*.sofa);;All files (*)";
+    hrtf.set = [&document](const Value& value) {
+        const auto& source = std::get<std::string>(value);
+        if (source == document.project().setup.hrtf.source) return;
+        document.edit(tr("HRTF"), [&](Project& project) { project.setup.hrtf = HrtfSpec::chosen(source); });
+    };
     form->add(hrtf);
     form->addWide(hrtf_);
+    form->add(bindTo(document, setupParameters(), "hrtf-retime", &Project::setup));
     bool reached = false;
     for (const ParameterInfo& parameter : setupParameters()) {
         reached = reached || parameter.key == "method";

@@ -11,8 +11,19 @@
 namespace earmatch {
 namespace {
 
+/// In pixels: what the parts' buttons may take of a window 1366 wide, and what each needs beside its text.
+constexpr int kPartsWidth = 940, kButtonFrame = 36;
+
+/// Pins' names begin alike, with the method, so that goes first.
+QString shortened(const QString& name, const QFontMetrics& metrics, int room) {
+    const bool dropsMethod = metrics.horizontalAdvance(name) > room && name.contains(", ");
+    return metrics.elidedText(dropsMethod ? name.section(", ", 1) : name, Qt::ElideRight, room);
+}
+
 /// A preset is still the same scene when only its first source has been changed from the transport.
 bool isPreset(Scene scene, const Scene& preset) {
+    // Among presets with several sources, the first one's signal may be all the difference.
+    if (count(preset.sources) > 1 && scene.sources.front().signal != preset.sources.front().signal) return false;
     scene.sources.front() = preset.sources.front();
     scene.commonLoudness = preset.commonLoudness;
     return scene == preset;
@@ -153,7 +164,7 @@ void Transport::togglePlaying() {
 void Transport::refresh() {
     const Player& player = session_.player;
     std::vector<Shown> shown = session_.designs.all();
-    shown.insert(shown.begin(), {tr("Reference"), theme::kReference, {}, {}});
+    shown.insert(shown.begin(), {{}, tr("Reference"), theme::kReference});
     while (parts_->buttons().size() > count(shown)) delete parts_->buttons().back();
     for (int part = 0; part < count(shown); ++part) {
         if (parts_->button(part) == nullptr) {
@@ -166,8 +177,8 @@ void Transport::refresh() {
         }
         QAbstractButton* choice = parts_->button(part);
         const QString problem = player.problemOf(part);
-        choice->setText(asButtonText(fontMetrics().elidedText(shown[part].name, Qt::ElideRight,
-                                                              fontMetrics().height() * (count(shown) > 5 ? 4 : 9))));
+        const int room = std::min(9 * fontMetrics().height(), kPartsWidth / count(shown) - kButtonFrame);
+        choice->setText(asButtonText(shortened(shown[part].name, fontMetrics(), room)));
         choice->setToolTip(asTooltip(!problem.isEmpty() ? problem
                                                         : tr("%1 (key %2). S switches to the next.")
                                                               .arg(part == 0 ? tr("The true HRTF") : shown[part].name)

@@ -1,0 +1,34 @@
+#include "core/acoustics/altered_responses.h"
+
+#include <cassert>
+#include <utility>
+
+#include "core/base/parallel.h"
+
+namespace earmatch {
+
+AlteredResponses::AlteredResponses(ResponderPtr base, std::vector<float> gains, std::vector<Vec3> shiftsM)
+    : base_(std::move(base)), gains_(std::move(gains)), shiftsM_(std::move(shiftsM)) {
+    assert(count(gains_) == base_->channels());
+    assert(shiftsM_.empty() || shiftsM_.size() == gains_.size());
+    shiftsM_.resize(gains_.size());
+}
+
+Field AlteredResponses::sample(const Directions& directions, const Frequencies& frequencies) const {
+    Field field = base_->sample(directions, frequencies);
+    parallelFor(channels(), [&](int m) {
+        for (int q = 0; q < count(directions); ++q) {
+            const double perHz = 2 * kPi * dot(directions[q], shiftsM_[m]) / kSpeedOfSound;
+            const ComplexD turn = std::polar(1.0, perHz * frequencies.stepHz);
+            ComplexD factor = std::polar<double>(gains_[m], perHz * frequencies.firstHz);
+            for (int k = 0; k < frequencies.size; ++k, factor *= turn) {
+                const Complex value = field.at(k, m, q) * Complex(factor);
+                field.row(k, m)[q] = value.real();
+                field.row(k, m)[field.width() + q] = value.imag();
+            }
+        }
+    });
+    return field;
+}
+
+}  // namespace earmatch

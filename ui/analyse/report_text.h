@@ -1,0 +1,15 @@
+#pragma once
+
+#include <QTextDocument>
+
+#include "ui/plots/plot_kinds.h"
+
+namespace earmatch {
+
+/// Fills `document` with the part of the report that comes before its plots.
+void writeReportText(QTextDocument& document, const PlotInput& input, const Project& project);
+
+/// The designs' names in their colours, as HTML.
+QString keyOfDesigns(const PlotInput& input);
+
+}  // namespace earmatch
