@@ -11,7 +11,8 @@ function(earmatch_tests target)
     add_executable(${target})
     earmatch_sources(${target} ${ARGN})
     earmatch_light(${target})
-    set_target_properties(${target} PROPERTIES AUTOMOC ON)
+    # Otherwise the linter, which needs only what moc writes, would wait for every library to be built.
+    set_target_properties(${target} PROPERTIES AUTOMOC ON AUTOGEN_ORIGIN_DEPENDS OFF)
     target_link_libraries(${target} PRIVATE test_support)
     target_precompile_headers(${target} PRIVATE support/testing.h)
     add_dependencies(${target} earmatch-cli)
@@ -51,4 +52,4 @@ target_link_libraries(earmatch-fuzz PRIVATE earmatch_core)
 target_link_options(earmatch-fuzz PRIVATE -fsanitize=fuzzer)
 
 # What the linter needs before it can read the sources.
-add_custom_target(generated-sources DEPENDS core-tests_autogen ui-tests_autogen)
+add_custom_target(generated-sources DEPENDS earmatch_ui_autogen core-tests_autogen ui-tests_autogen)

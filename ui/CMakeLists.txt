@@ -2,7 +2,7 @@ add_library(earmatch_ui STATIC)
 earmatch_sources(earmatch_ui .)
 earmatch_strict(earmatch_ui)
 earmatch_light(earmatch_ui)
-set_target_properties(earmatch_ui PROPERTIES AUTOMOC ON)
+set_target_properties(earmatch_ui PROPERTIES AUTOMOC ON AUTOGEN_ORIGIN_DEPENDS OFF)
 target_link_libraries(earmatch_ui PUBLIC earmatch_core Qt6::Widgets PRIVATE QCustomPlotQt6::QCustomPlotQt6)
 target_compile_definitions(earmatch_ui PRIVATE QCUSTOMPLOT_USE_LIBRARY)
 target_precompile_headers(earmatch_ui PRIVATE

@@ -7,6 +7,8 @@
 #include <mutex>
 #include <thread>
 
+#include "core/acoustics/source_distance.h"
+
 #ifndef _WIN32
 #include <unistd.h>
 #endif
@@ -35,6 +37,7 @@ void announce(const Array& array, const Hrtf& hrtf) {
     for (const auto* warnings : {&array.warnings, &hrtf.warnings}) {
         for (const std::string& warning : *warnings) warn(warning);
     }
+    for (const Warning& warning : distanceWarnings(array, hrtf)) warn(warning.text);
 }
 
 Progress progressMeter(const std::string& label) {

@@ -19,6 +19,7 @@ std::string exportKinds() {
 
 void exportFromTest(const Arguments& arguments, const std::string& what, const Path& output) {
     if (!arguments.has("test")) throw UsageError(what + " needs a saved test. Give --test FILE.");
+    noteIdleFlags(setupFlags(), arguments, "on a saved test");
     const SavedTest test = loadTest(arguments.text("test"));
     checkUnchanged(test);
     for (const std::string& warning : warningsAbout(test)) warn(warning);
@@ -35,6 +36,7 @@ void exportFromDesign(const Arguments& arguments, const std::string& what, const
     const auto kind = std::ranges::find(exports(), what, &Export::key);
     if (kind == exports().end())
         throw UsageError(fmt::format("\"{}\" cannot be exported. Use one of {}.", excerpt(what), exportKinds()));
+    noteIdleFlags({{"test"}}, arguments, "on this export");
     const Project project = projectFrom(arguments);
     checkNotAnInput(output, filesOf(project));
     const DesignPtr made = designOf(project.setup);

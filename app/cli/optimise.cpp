@@ -1,5 +1,6 @@
 #include "app/cli/commands.h"
 #include "app/cli/console.h"
+#include "core/acoustics/source_distance.h"
 #include "core/base/text.h"
 #include "core/io/files.h"
 #include "core/io/geometry.h"
@@ -39,7 +40,18 @@ int optimise(const Arguments& arguments) {
     const Array array = loadArray(project.setup.array);
     const Hrtf hrtf = loadHrtf(project.setup.hrtf);
     if (!arguments.has("mics") && !arguments.has("project")) project.search.microphones = array.microphones();
-    announce(array, hrtf);
+    announce(atDistance(array, project.setup.design.distanceM), hrtf);
+    if (array.kind == Array::Kind::Measured) {
+        noteIdleFlags({{"region"},
+                       {"paths"},
+                       {"azimuth-from"},
+                       {"azimuth-to"},
+                       {"elevation-from"},
+                       {"elevation-to"},
+                       {"symmetric"},
+                       {"spacing"}},
+                      arguments, "on the choice of a measured array's channels");
+    }
 
     const SearchResult best =
         searchLayout(array, hrtf, project.setup.design, project.search, interruption(), progressMeter("Searching"));
@@ -65,6 +77,8 @@ int optimise(const Arguments& arguments) {
                                            : channelsCsv(loadArray(found.array)));
     layoutFile.commit();
     if (best.channels.empty() && !best.layout.rigid) warn("The layout is for free air; load it with --body open.");
+    if (best.layout.rigid && guessBody(best.layout.microphones).body == Body::Open)
+        warn("The layout does not show its body; load it with --body rigid.");
     const auto isOnBody = [&](const Microphone& m) { return best.layout.onSurface(m); };
     if (best.layout.rigid && !std::ranges::all_of(best.layout.microphones, isOnBody))
         warn(fmt::format("The layout stands off its body; load it with --radius {:.6g}.", best.layout.radiusM));

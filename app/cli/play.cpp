@@ -2,6 +2,7 @@
 
 #include "app/cli/commands.h"
 #include "app/cli/console.h"
+#include "core/base/text.h"
 #include "core/devices/audio/routing.h"
 #include "core/devices/audio_output.h"
 #include "core/devices/calibration_file.h"
@@ -62,6 +63,7 @@ int play(const Arguments& arguments) {
 
     const DesignPtr made = designOf(project.setup);
     announce(made->array, made->hrtf);
+    if (const std::string near = nearSourceWarning(project.scene, made->array); !near.empty()) warn(near);
     Audition audition;
     auto cast = std::make_shared<Cast>(audition.cast(project.scene, project.playback, {made}, made->filters.rateHz));
     if (!cast->parts[part].voice) throw InputError(cast->parts[part].problem);
@@ -78,8 +80,11 @@ int play(const Arguments& arguments) {
     output.conductor().setCast(cast, part);
     fmt::print(stderr, "Playing on {} at {} Hz, {} frames a buffer.\n", output.deviceName(), output.rateHz(),
                output.bufferFrames());
-    if (output.liveInputs() > 0)
-        fmt::print(stderr, "Taking the first {} channels of {}.\n", output.liveInputs(), output.inputName());
+    if (output.liveInputs() > 0) {
+        const std::vector<int> channels =
+            channelMap(made->array, output.liveInputs(), output.inputName(), project.scene.recordingChannels);
+        fmt::print(stderr, "Taking channels {} of {}.\n", formatRanges(channels), output.inputName());
+    }
     if (!output.caution().empty()) warn(output.caution());
 
     const std::stop_token stop = interruption();

@@ -10,6 +10,9 @@ namespace {
 
 int render(const Arguments& arguments) {
     const Path recording = arguments.text("recording"), output = arguments.text("output");
+    const std::string named = arguments.text("recording-channels");
+    asUsage([&] { checkRecordingChannels(named); });
+    const int recorded = AudioReader(recording).channels();
     EarFilters filters;
     std::vector<int> channels;
     if (arguments.has("filters")) {
@@ -19,11 +22,18 @@ int render(const Arguments& arguments) {
                     fmt::format("--{} has no effect on finished filters. Give either it or --filters.", flag.name));
         }
         checkNotAnInput(output, {arguments.text("filters")});
-        filters = readFilters(arguments.text("filters"), AudioReader(recording).channels());
+        if (!named.empty()) channels = namedChannels(named, recorded, recording);
+        filters = readFilters(arguments.text("filters"), named.empty() ? recorded : count(channels));
+        if (!named.empty() && count(channels) != filters.inputs) {
+            failIn(arguments.text("filters"),
+                   "It is for {} microphones, but --recording-channels names {}. Name one channel for each.",
+                   filters.inputs, channels.size());
+        }
     } else {
         const Project project = projectFrom(arguments);
         checkNotAnInput(output, filesOf(project));
-        channels = channelMap(arrayOf(project.setup), AudioReader(recording).channels(), recording);
+        channels = channelMap(arrayOf(project.setup), recorded, recording,
+                              named.empty() ? project.scene.recordingChannels : named);
         const DesignPtr made = designOf(project.setup);
         announce(made->array, made->hrtf);
         filters = made->filters;
@@ -52,6 +62,7 @@ Command renderCommand() {
         {"recording", "IN.wav", "The array's recording, one channel for each microphone.", Flag::kPositional, true},
         outputFlag("OUT.wav", "The two ears, as 32-bit float."),
         {"filters", "FILE", "A filter WAV, in place of a setup."},
+        recordingChannelsFlag(),
         {"gain", "DB", "Raises the result. [0]"}};
     return {"render", "Turn an array's recording into two ears.", flags + setupFlags(), render};
 }

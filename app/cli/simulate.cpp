@@ -1,6 +1,7 @@
 #include "app/cli/commands.h"
 #include "app/cli/console.h"
 #include "core/io/audio_file.h"
+#include "core/io/room_file.h"
 #include "core/project/pipeline.h"
 
 namespace earmatch {
@@ -24,6 +25,8 @@ int simulateScene(const Arguments& arguments) {
     const Array array = arrayOf(project.setup);
     const Hrtf hrtf = loadHrtf(project.setup.hrtf);
     announce(array, hrtf);
+    noteIdleFlags({{"distance"}}, arguments, "on a simulation, whose sources have their own");
+    if (const std::string near = nearSourceWarning(project.scene, array); !near.empty()) warn(near);
     const Simulation result = simulate(project.scene, array, hrtf, project.setup.design);
 
     // Both files are written before either replaces an old one.
@@ -34,6 +37,11 @@ int simulateScene(const Arguments& arguments) {
     microphones.commit();
     fmt::print("{}: {} channels, {:.3f} s at {} Hz\n", output.string(), array.microphones(), 1.0 * frames / rateHz,
                rateHz);
+    if (project.scene.kind == Scene::Kind::MeasuredRoom) {
+        const MeasuredRoom room = readRoomResponses(project.scene.file, project.scene.position);
+        fmt::print("Position {} of {}{}\n", project.scene.position, room.positions,
+                   room.source.empty() ? "" : ": " + room.source);
+    }
     if (project.scene.kind != Scene::Kind::Room) return 0;
 
     const Stage stage(project.scene, rateHz);

@@ -48,7 +48,8 @@ Sweep sweepFrom(const Arguments& arguments) {
         if (count(axis.values) > 1)
             sweep.axes.insert(parameter.key == "hrtf" ? sweep.axes.begin() : sweep.axes.end(), std::move(axis));
     }
-    sweep.base = projectFrom(fixed).setup;
+    // What one combination does not read, another may.
+    sweep.base = (sweep.axes.empty() ? projectFrom(fixed) : quietProjectFrom(fixed)).setup;
     if (arguments.has("shard")) {
         const std::vector<std::string> parts = split(arguments.text("shard"), '/');
         const double shard = parseNumber(parts.front()).value_or(-1), shards = parseNumber(parts.back()).value_or(0);

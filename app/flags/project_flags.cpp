@@ -131,10 +131,34 @@ void applySetupFlags(const Arguments& arguments, Setup& setup) {
     }
 }
 
-Project projectFrom(const Arguments& arguments) {
+Project quietProjectFrom(const Arguments& arguments) {
     Project project = arguments.has("project") ? loadProject(arguments.text("project")) : Project();
     applySetupFlags(arguments, project.setup);
     return project;
+}
+
+Project projectFrom(const Arguments& arguments) {
+    Project project = quietProjectFrom(arguments);
+    const Parameters<Setup> inputs = inputParameters();
+    Parameters<Setup> ofDesign = setupParameters();
+    ofDesign.erase(ofDesign.begin(), ofDesign.begin() + count(inputs));  // the inputs say so themselves
+    noteIdleFlags(ofDesign, arguments, project.setup);
+    if (project.setup.design.method == "ideal-ambisonics") {
+        Flags ofArray = flagsFor(inputs, "");
+        std::erase_if(ofArray, [](const Flag& flag) { return flag.name.starts_with("hrtf"); });
+        noteIdleFlags(ofArray, arguments, "on an ideal Ambisonic microphone");
+    }
+    return project;
+}
+
+void noteIdleFlags(const Flags& flags, const Arguments& arguments, const std::string& where) {
+    for (const Flag& flag : flags) {
+        if (arguments.has(flag.name)) fmt::print(stderr, "Note: --{} has no effect {}.\n", flag.name, where);
+    }
+}
+
+Flag recordingChannelsFlag() {
+    return flagFor(*findParameter(sceneParameters(), "recording-channels"), "", "Setup");
 }
 
 void applySceneFlags(const Arguments& arguments, Scene& scene, const std::string& defaultSignal) {
@@ -151,6 +175,10 @@ void applySceneFlags(const Arguments& arguments, Scene& scene, const std::string
         }
         if (arguments.isOn("live-input")) scene.kind = Scene::Kind::LiveInput;
     });
+    noteIdleFlags(plainSceneParameters(), arguments, scene);
+    if (!scene.simulated())
+        noteIdleFlags({{"room"}, {"listener"}, {"source"}}, arguments, "in a scene that is not simulated");
+    if (!scene.hasSources()) noteIdleFlags({{"signal"}}, arguments, "on a recording or a live input");
 }
 
 }  // namespace earmatch

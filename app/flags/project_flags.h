@@ -23,11 +23,26 @@ void applyFlags(const Parameters<Owner>& parameters, const Arguments& arguments,
     }
 }
 
+/// Notes on standard error each flag that was given, though the other settings leave it nothing to do.
+template <class Owner>
+void noteIdleFlags(const Parameters<Owner>& parameters, const Arguments& arguments, const Owner& owner) {
+    for (const Parameter<Owner>& parameter : parameters) {
+        if (arguments.has(parameter.key) && !parameter.appliesTo(owner))
+            fmt::print(stderr, "Note: --{} has no effect with these settings.\n", parameter.key);
+    }
+}
+/// The same for those of `flags` that were given, which have no effect `where`.
+void noteIdleFlags(const Flags& flags, const Arguments& arguments, const std::string& where);
+
 Flags setupFlags();
+/// --recording-channels, for commands that have no other flag of a scene.
+Flag recordingChannelsFlag();
 Flags sceneFlags();
 
 void applySetupFlags(const Arguments& arguments, Setup& setup);
 Project projectFrom(const Arguments& arguments);
+/// The same with no notes on idle flags, for a caller that goes on to change the setup.
+Project quietProjectFrom(const Arguments& arguments);
 
 /// `defaultSignal` is for sources that neither a flag, a preset nor a project gives one.
 void applySceneFlags(const Arguments& arguments, Scene& scene, const std::string& defaultSignal);

@@ -47,6 +47,10 @@ int runWindow(const Arguments& arguments, int argc, char** argv) {
     Project project = stored;
     applySetupFlags(arguments, project.setup);
     if (arguments.has("scene")) project.scene = asUsage([&] { return presetScene(arguments.text("scene")); });
+    if (arguments.has("recording-channels")) {
+        project.scene.recordingChannels = arguments.text("recording-channels");
+        asUsage([&] { checkRecordingChannels(project.scene.recordingChannels); });
+    }
     if (arguments.has("page")) project.view.page = lowered(arguments.text("page"));
     if (arguments.has("page") && std::ranges::count(MainWindow::kPages, project.view.page) == 0) {
         throw UsageError(
@@ -96,6 +100,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): runProg
         {"scene", "PRESET", "A scene preset, such as imagls-room."},
         {"screenshot", "FILE.png", "Waits for the plots, saves a picture of the window, and exits."},
         {"report", "FILE.pdf", "Saves a report of the live and pinned designs, and exits."},
+        recordingChannelsFlag(),
         {"dark", "", "Uses dark colours.", Flag::kSwitch},
         {"present", "", "Starts in presentation mode.", Flag::kSwitch}};
     const Command window{"", "", flags + setupFlags(),

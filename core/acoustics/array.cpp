@@ -38,8 +38,9 @@ std::string Array::description() const {
     const std::string counted = fmt::format("{} microphone{}", microphones(), microphones() == 1 ? "" : "s");
     if (kind == Kind::Ambisonic) return fmt::format("{} ideal Ambisonic channels", microphones());
     if (kind == Kind::Measured) {
-        return fmt::format("{}, measured at {} directions, up to {:.3g} kHz", counted,
-                           responses->mesh()->directions().size(), band.highHz / 1000);
+        const std::string distance = std::isinf(measuredAtM) ? "" : fmt::format(" at {:.3g} m", measuredAtM);
+        return fmt::format("{}, measured at {} directions{}, up to {:.3g} kHz", counted,
+                           responses->mesh()->directions().size(), distance, band.highHz / 1000);
     }
     if (!layout.rigid) return counted + " in free air";
     const bool allOn = std::ranges::all_of(layout.microphones, [&](auto& m) { return layout.onSurface(m); });
@@ -70,6 +71,9 @@ Array measuredArray(std::string name, Measurements measurements) {
     measurements = withoutRepeats(std::move(measurements));
     Array array{.kind = Array::Kind::Measured, .name = std::move(name), .band = measurements.band};
     array.warnings = measurements.warnings;
+    array.measuredAtM = measurements.distanceM();
+    if (std::string sparse = sparseGridWarning(measurements.directions, SetUse::Array); !sparse.empty())
+        array.warnings.push_back(std::move(sparse));
     array.gain = std::sqrt(mean(diffusePower(measurements, {200, 50, 17})));
     if (!(array.gain > 1e-30))
         fail("It has no response between 200 Hz and 1 kHz. Check its sampling rate and channels.");

@@ -3,6 +3,7 @@
 #include "core/acoustics/layout.h"
 #include "core/acoustics/measurements.h"
 #include "core/acoustics/responder.h"
+#include "core/acoustics/screening.h"
 
 namespace earmatch {
 
@@ -24,6 +25,11 @@ struct Array {
     int fileChannels = 0;
     std::vector<int> chosenChannels;
     std::vector<std::string> warnings;
+    /// Of the sources that it is used for; see atDistance(). And of those that it was measured with, if that is known.
+    double distanceM = INFINITY, measuredAtM = INFINITY;
+    /// If its file says where the microphones are in a recording: each one's channel, from 0.
+    std::vector<int> recordedOn;
+    std::shared_ptr<const DirectionSurvey> survey;  // of a measured one
 
     int microphones() const { return responses->channels(); }
     /// One for each channel, unless the array is an ideal Ambisonic one.

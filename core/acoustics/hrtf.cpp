@@ -1,8 +1,12 @@
 #include "core/acoustics/hrtf.h"
 
+#include <numeric>
+
+#include "core/acoustics/altered_responses.h"
 #include "core/acoustics/array.h"
 #include "core/acoustics/measured_set.h"
 #include "core/acoustics/retiming.h"
+#include "core/acoustics/source_distance.h"
 #include "core/acoustics/sphere_model.h"
 #include "core/base/error.h"
 #include "core/base/parallel.h"
@@ -44,6 +48,88 @@ void mendTiming(Measurements& ears, const HrtfOptions& options, Hrtf& hrtf) {
     }
 }
 
+void checkSides(Measurements& ears, Hrtf& hrtf) {
+    constexpr double kNoticeableS = 1e-4, kNoticeableDb = 1;
+    const Sidedness sidedness = sidednessOf(ears);
+    const bool fromSpectra = std::isfinite(ears.band.highHz);
+    if (sidedness.earlierS < -kNoticeableS && sidedness.louderDb > 0 && fromSpectra) {
+        reverseTime(ears);
+        hrtf.warnings.emplace_back(
+            "The HRTF's louder ear is its later one, so its spectra were read with the opposite sign of phase.");
+    } else if (sidedness.earlierS < -kNoticeableS) {
+        hrtf.warnings.emplace_back(
+            "The HRTF's left ear hears sound from the left later. If the ears are swapped, turn on --hrtf-swap-ears; "
+            "if the azimuths run clockwise, --hrtf-mirror.");
+    } else if (sidedness.earlierS < kNoticeableS && std::abs(sidedness.louderDb) < kNoticeableDb) {
+        hrtf.warnings.emplace_back(
+            "The HRTF has almost no time difference between the ears, and no level difference either. These may be "
+            "headphone responses.");
+    } else if (sidedness.earlierS < kNoticeableS) {
+        hrtf.warnings.emplace_back(
+            "The HRTF has almost no time difference between the ears; it may be a minimum-phase set saved without its "
+            "delays.");
+    }
+}
+
+/// At low frequencies a sphere's time difference grows in step with its radius (Kuhn 1977), so a set's own gives the
+/// size of its head. One that no head could have, as in a minimum-phase set, gives the usual size.
+double headRadiusOf(const Responder& ears, double distanceM) {
+    constexpr double kSmallestM = 0.06, kLargestM = 0.11;
+    const auto phaseDifference = [](const Responder& head) {
+        // Up to 450 Hz the phase between the ears stays under half a turn.
+        const Field sides = head.sample({direction(90), direction(-90)}, {.firstHz = 250, .stepHz = 100, .size = 3});
+        double sum = 0;
+        for (int k = 0; k < sides.bins(); ++k) {
+            for (int nearEar = 0; nearEar < kEars; ++nearEar)
+                sum += std::arg(sides.at(k, nearEar, nearEar) * std::conj(sides.at(k, 1 - nearEar, nearEar)));
+        }
+        return sum;
+    };
+    const double usualM = centredEars().radiusM;
+    const double radiusM = usualM * phaseDifference(ears) / phaseDifference(SphereModel(centredEars(), distanceM));
+    return radiusM >= kSmallestM && radiusM <= kLargestM ? radiusM : usualM;
+}
+
+/// Checks and mends one distance's responses, and says in `hrtf` what they are.
+HrtfShell shellOf(Measurements ears, const HrtfOptions& options, Hrtf& hrtf) {
+    ears = withoutRepeats(std::move(ears));
+    const double level = energy(ears.taps) / count(ears.delays);
+    if (level < 1e-14 || level > 1e14)
+        fail("Its level is {:.0f} dB. Scale it to within 140 dB of unity.", decibels(level));
+    checkSides(ears, hrtf);
+    hrtf.description =
+        fmt::format("{} directions, {} taps at {:.4g} kHz", ears.directions.size(), ears.length, ears.rateHz / 1000);
+    mendTiming(ears, options, hrtf);
+    if (std::string sparse = sparseGridWarning(ears.directions, SetUse::Hrtf); !sparse.empty())
+        hrtf.warnings.push_back(std::move(sparse));
+    // A source in the head is a placeholder, not a distance.
+    constexpr double kNearestM = 0.1;
+    const double distanceM = options.firstEdition || ears.distanceM() < kNearestM ? INFINITY : ears.distanceM();
+    const auto responses = std::make_shared<MeasuredSet>(std::move(ears), MeasuredSet::OffRing::SameLateralAngle);
+    return {.responses = responses, .distanceM = distanceM, .headRadiusM = headRadiusOf(*responses, distanceM)};
+}
+
+double lowBandPower(const Responder& ears) {
+    const Field field = ears.sample(horizonGrid(24).directions, {200, 200, 5});
+    return kernels::dot(field.row(0), field.row(0), 2 * kEars * field.width() * field.bins());
+}
+
+/// Some files keep the 1/r of their nearer distances, and some do not. So each gets the level of the farthest.
+void addNearerShell(Measurements ears, const HrtfOptions& options, Hrtf& hrtf) {
+    Hrtf unheeded;  // its faults are those of the farthest again
+    HrtfShell shell = shellOf(std::move(ears), options, unheeded);
+    if (std::isinf(shell.distanceM)) return;
+    const ResponderPtr expected = earsAtDistance({.shells = {hrtf.shells.back()}}, shell.distanceM);
+    const float gain = narrow(std::sqrt(lowBandPower(*expected) / (lowBandPower(*shell.responses) + 1e-30)));
+    shell.responses = std::make_shared<AlteredResponses>(shell.responses, std::vector(kEars, gain));
+    hrtf.shells.insert(hrtf.shells.end() - 1, shell);
+}
+
+Layout earsOnSphere(double azimuthDeg) {
+    constexpr double kRadiusM = 0.0875;
+    return {{{"left", direction(azimuthDeg) * kRadiusM}, {"right", direction(-azimuthDeg) * kRadiusM}}, true, kRadiusM};
+}
+
 }  // namespace
 
 Hrtf measuredHrtf(std::string name, Measurements measurements, const HrtfOptions& options) {
@@ -51,35 +137,27 @@ Hrtf measuredHrtf(std::string name, Measurements measurements, const HrtfOptions
         fail("It has {} receiver{}, and an HRTF set has two ears. If it holds an array, load it as the array.",
              measurements.receivers, measurements.receivers == 1 ? "" : "s");
     }
-    measurements = withoutRepeats(std::move(measurements));
-    Hrtf hrtf{.name = std::move(name),
-              .topHz = std::min(measurements.band.highHz, measurements.rateHz / 2),
-              .warnings = measurements.warnings};
-    const double level = energy(measurements.taps) / count(measurements.delays);
-    if (level < 1e-14 || level > 1e14)
-        fail("Its level is {:.0f} dB. Scale it to within 140 dB of unity.", decibels(level));
-
-    const Sidedness sidedness = sidednessOf(measurements);
-    constexpr double kNoticeableS = 1e-4;
-    const bool fromSpectra = std::isfinite(measurements.band.highHz);
-    if (sidedness.earlierS < -kNoticeableS && sidedness.louderDb > 0 && fromSpectra) {
-        reverseTime(measurements);
-        hrtf.warnings.emplace_back(
-            "The HRTF's louder ear is its later one, so its spectra were read with the opposite sign of phase.");
-    } else if (sidedness.earlierS < -kNoticeableS) {
-        hrtf.warnings.emplace_back(
-            "Receiver 0 of the HRTF is used as the left ear, but it hears sound from the left later. The ears may be "
-            "swapped, or the azimuths may run clockwise.");
-    } else if (sidedness.earlierS < kNoticeableS) {
-        hrtf.warnings.emplace_back(
-            "The HRTF has almost no time difference between the ears; it may be a minimum-phase set saved without its "
-            "delays.");
+    if (options.swapEars) {
+        std::vector<int> all(measurements.directions.size());
+        std::iota(all.begin(), all.end(), 0);
+        measurements = subset(measurements, all, {1, 0});
     }
+    for (Vec3& v : measurements.directions) v.y = options.mirror ? -v.y : v.y;
+    Hrtf hrtf{.name = std::move(name), .topHz = std::min(measurements.band.highHz, measurements.rateHz / 2)};
+    if (!options.firstEdition)
+        hrtf.survey = std::make_shared<DirectionSurvey>(screen(measurements, SetUse::Hrtf, options.leaveOut));
+    hrtf.warnings = measurements.warnings;
 
-    hrtf.description = fmt::format("{} directions, {} taps at {:.4g} kHz", measurements.directions.size(),
-                                   measurements.length, measurements.rateHz / 1000);
-    mendTiming(measurements, options, hrtf);
-    hrtf.responses = std::make_shared<MeasuredSet>(std::move(measurements), MeasuredSet::OffRing::SameLateralAngle);
+    std::vector<Measurements> sets = splitByDistance(std::move(measurements));
+    hrtf.shells = {shellOf(std::move(sets.back()), options, hrtf)};
+    sets.pop_back();
+    for (Measurements& nearer : sets) addNearerShell(std::move(nearer), options, hrtf);
+    if (count(hrtf.shells) > 1) {
+        hrtf.description += fmt::format(", at {} distances from {:.3g} to {:.3g} m", hrtf.shells.size(),
+                                        hrtf.shells.front().distanceM, hrtf.shells.back().distanceM);
+    }
+    hrtf.responses = hrtf.planeWaves = earsAtDistance(hrtf, INFINITY);
+
     const Mesh& mesh = *hrtf.responses->mesh();
     if (const std::string gaps = describeGaps(mesh); !gaps.empty()) {
         hrtf.warnings.push_back(
@@ -93,16 +171,27 @@ Hrtf measuredHrtf(std::string name, Measurements measurements, const HrtfOptions
     return hrtf;
 }
 
+const Layout& sphericalHeadEars() {
+    static const Layout ears = earsOnSphere(100);
+    return ears;
+}
+
+const Layout& centredEars() {
+    static const Layout ears = earsOnSphere(90);
+    return ears;
+}
+
 Hrtf sphericalHead() {
-    constexpr double kRadiusM = 0.0875;
-    const Layout ears{{{"left", direction(100) * kRadiusM}, {"right", direction(-100) * kRadiusM}}, true, kRadiusM};
-    return {"Spherical head", "A rigid sphere of radius 8.75 cm, with ears at ±100°",
-            std::make_shared<SphereModel>(ears)};
+    const auto model = std::make_shared<SphereModel>(sphericalHeadEars());
+    return {.name = "Spherical head",
+            .description = "A rigid sphere of radius 8.75 cm, with ears at ±100°",
+            .responses = model,
+            .planeWaves = model};
 }
 
 Hrtf limitedToOrder(const Hrtf& hrtf, int order, int rateHz) {
     const Grid from = gaussGrid(48, 96), to = sphereGrid(3000);
-    const ImpulseResponses full = impulseResponses(*hrtf.responses, from.directions, rateHz);
+    const ImpulseResponses full = impulseResponses(*hrtf.planeWaves, from.directions, rateHz);
     const int harmonics = harmonicCount(order), width = kEars * full.length;
 
     // Truncation acts on each tap alike, so it is done in time: to harmonics, then back to directions.
@@ -131,7 +220,8 @@ Hrtf limitedToOrder(const Hrtf& hrtf, int order, int rateHz) {
         }
     });
     Hrtf result = hrtf;
-    result.responses =
+    result.distanceM = INFINITY;
+    result.responses = result.planeWaves =
         std::make_shared<MeasuredSet>(std::move(limited), MeasuredSet::OffRing::SameLateralAngle, full.lead);
     return result;
 }

@@ -4,6 +4,25 @@
 #include "core/base/limits.h"
 
 namespace earmatch {
+namespace {
+
+/// Whether points on a sphere lie in one plane. Any three do, so for them the plane must hold the centre too.
+bool isFlat(const Layout& layout) {
+    const std::vector<Microphone>& all = layout.microphones;
+    const Vec3 anchor = count(all) > 3 ? all.front().positionM : Vec3();
+    Vec3 normal;
+    for (const Microphone& a : all) {
+        for (const Microphone& b : all) {
+            const Vec3 tried = cross(a.positionM - anchor, b.positionM - anchor);
+            if (length(tried) > length(normal)) normal = tried;
+        }
+    }
+    return std::ranges::all_of(all, [&](const Microphone& microphone) {
+        return std::abs(dot(microphone.positionM - anchor, normalised(normal))) <= Layout::kOnSurface * layout.radiusM;
+    });
+}
+
+}  // namespace
 
 Layout withBody(std::vector<Microphone> microphones, Body body, double radiusM) {
     if (microphones.empty() || count(microphones) > limits::kMicrophones) {
@@ -35,6 +54,26 @@ Layout withBody(std::vector<Microphone> microphones, Body body, double radiusM) 
             nearest - radii.begin() + 1, 1000 * *nearest, 1000 * layout.radiusM);
     }
     return layout;
+}
+
+BodyGuess guessBody(const std::vector<Microphone>& microphones) {
+    constexpr double kSmallestHeadM = 0.06, kLargestHeadM = 0.13;  // a child's, and an adult's in a helmet
+    const Layout layout = withBody(microphones, Body::Auto, 0);
+    if (!layout.rigid) return {Body::Open, ""};
+    const bool wearable = layout.radiusM >= kSmallestHeadM && layout.radiusM <= kLargestHeadM;
+    const bool few = count(microphones) < 3;
+    const double acrossCm = 200 * layout.radiusM;
+    if (!few && isFlat(layout) && !wearable) {
+        return {Body::Open,
+                fmt::format("The microphones make a flat ring {:.3g} cm across, which no head could wear, so "
+                            "they are taken to be in free air. If they sit on a ball, give --body rigid.",
+                            acrossCm)};
+    }
+    const bool inDoubt = few || isFlat(layout) || layout.radiusM > kLargestHeadM;
+    if (!inDoubt) return {Body::Rigid, ""};
+    return {Body::Rigid, fmt::format("The microphones are taken to be on a rigid sphere {:.3g} cm across. If nothing "
+                                     "solid lies between them, give --body open.",
+                                     acrossCm)};
 }
 
 Layout scaledTo(Layout layout, double radiusM) {

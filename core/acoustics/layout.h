@@ -43,6 +43,14 @@ enum class Body { Auto, Rigid, Open };
 /// of 0 is their common one, or else the nearest microphone's. Refuses a microphone inside the sphere.
 Layout withBody(std::vector<Microphone> microphones, Body body, double radiusM);
 
+/// What Body::Auto makes of a file's microphones, and a sentence if that is in doubt. It is withBody()'s rule, except
+/// that a flat ring which no head could wear is open.
+struct BodyGuess {
+    Body body;
+    std::string doubt;
+};
+BodyGuess guessBody(const std::vector<Microphone>& microphones);
+
 /// The same layout, scaled about the origin to another radius.
 Layout scaledTo(Layout layout, double radiusM);
 

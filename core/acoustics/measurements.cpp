@@ -44,6 +44,17 @@ void unwrapInTime(Measurements& measurements) {
     }
 }
 
+/// The indices of those directions that no earlier one equals, to within a few thousandths of a degree.
+std::vector<int> firstOfEach(const Directions& directions) {
+    std::set<std::array<int, 3>> seen;
+    std::vector<int> firsts;
+    for (int q = 0; q < count(directions); ++q) {
+        const Vec3 v = directions[q] * 20'011;  // a prime, so that round coordinates lie on no border
+        if (seen.insert({nearestInt(v.x), nearestInt(v.y), nearestInt(v.z)}).second) firsts.push_back(q);
+    }
+    return firsts;
+}
+
 }  // namespace
 
 void checkMeasuredSize(std::size_t directions, std::size_t receivers, std::size_t taps) {
@@ -88,10 +99,13 @@ void checkMeasuredValues(const Measurements& measurements) {
 }
 
 Measurements subset(const Measurements& all, const std::vector<int>& directions, const std::vector<int>& receivers) {
-    Measurements part{.rateHz = all.rateHz, .band = all.band, .warnings = all.warnings};
+    Measurements part{
+        .rateHz = all.rateHz, .band = all.band, .warnings = all.warnings, .inFile = all.directionsInFile()};
     part.allocate(directions.size(), receivers.size(), all.length);
     for (int q = 0; q < count(directions); ++q) {
         part.directions.push_back(all.directions[directions[q]]);
+        part.places.push_back(all.placeOf(directions[q]));
+        if (!all.distancesM.empty()) part.distancesM.push_back(all.distancesM[directions[q]]);
         for (int r = 0; r < part.receivers; ++r) {
             std::ranges::copy(all.at(directions[q], receivers[r]), part.at(q, r).begin());
             part.delays[q * part.receivers + r] = all.delays[directions[q] * all.receivers + receivers[r]];
@@ -103,16 +117,42 @@ Measurements subset(const Measurements& all, const std::vector<int>& directions,
     return part;
 }
 
-Measurements withoutRepeats(Measurements measurements) {
-    std::set<std::array<int, 3>> seen;
-    std::vector<int> kept, receivers(measurements.receivers);
-    for (int q = 0; q < count(measurements.directions); ++q) {
-        const Vec3 v = measurements.directions[q] * 20'011;
-        if (seen.insert({nearestInt(v.x), nearestInt(v.y), nearestInt(v.z)}).second) kept.push_back(q);
-    }
-    if (kept.size() == measurements.directions.size()) return measurements;
+Measurements subset(const Measurements& all, const std::vector<int>& directions) {
+    std::vector<int> receivers(all.receivers);
     std::iota(receivers.begin(), receivers.end(), 0);
-    return subset(measurements, kept, receivers);
+    return subset(all, directions, receivers);
+}
+
+std::vector<Measurements> splitByDistance(Measurements all) {
+    constexpr double kNextShell = 1.04;  // a step in distance that no rig's unevenness makes
+    std::vector<int> order(all.distancesM.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](int q) { return all.distancesM[q]; });
+    std::vector<std::vector<int>> shells;
+    for (const int q : order) {
+        if (shells.empty() || all.distancesM[q] > kNextShell * all.distancesM[shells.back().back()])
+            shells.emplace_back();
+        shells.back().push_back(q);
+    }
+    // Loudspeakers at unequal distances still make one set, if no direction is measured twice over.
+    const std::size_t largest = shells.empty() ? 0 : std::ranges::max(shells, {}, &std::vector<int>::size).size();
+    const bool one =
+        count(shells) <= 1 || (10 * firstOfEach(all.directions).size() > 9 * order.size() && largest < 200);
+    std::vector<Measurements> sets;
+    if (one) {
+        sets.push_back(std::move(all));
+        return sets;
+    }
+    for (std::vector<int>& shell : shells) {
+        std::ranges::sort(shell);
+        if (2 * shell.size() >= largest) sets.push_back(subset(all, shell));
+    }
+    return sets;
+}
+
+Measurements withoutRepeats(Measurements measurements) {
+    const std::vector<int> kept = firstOfEach(measurements.directions);
+    return kept.size() == measurements.directions.size() ? std::move(measurements) : subset(measurements, kept);
 }
 
 Measurements fromSpectra(const std::vector<double>& hz, std::span<const Complex> spectra, Directions directions,

@@ -23,6 +23,15 @@ struct Measurements {
     Band band;
     std::vector<Vec3> receiversM;  // empty if the file does not say
     std::vector<std::string> warnings;
+    std::vector<double> distancesM;  // of each direction's source; empty if the file does not say
+    /// In a part of a file: each direction's place in the whole, from 0, and how many the whole has.
+    std::vector<int> places;
+    int inFile = 0;
+
+    int placeOf(int direction) const { return places.empty() ? direction : places[direction]; }
+    int directionsInFile() const { return places.empty() ? count(directions) : inFile; }
+    /// The median, or infinity if it is not known.
+    double distanceM() const { return distancesM.empty() ? INFINITY : median(distancesM); }
 
     /// Checks the sizes against the limits, then makes room for the taps and delays.
     void allocate(std::size_t directionCount, std::size_t receiverCount, std::size_t tapCount);
@@ -48,6 +57,12 @@ void checkMeasuredValues(const Measurements& measurements);
 
 /// The chosen directions and receivers, in the given order.
 Measurements subset(const Measurements& all, const std::vector<int>& directions, const std::vector<int>& receivers);
+
+/// The chosen directions, with every receiver.
+Measurements subset(const Measurements& all, const std::vector<int>& directions);
+
+/// A set for each distance that has at least half as many directions as the best covered one, the nearest first.
+std::vector<Measurements> splitByDistance(Measurements all);
 
 /// Keeps the first of any directions that repeat.
 Measurements withoutRepeats(Measurements measurements);

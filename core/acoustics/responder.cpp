@@ -31,7 +31,12 @@ ImpulseResponses responseFrame(const Responder& responder, int rateHz) {
 }
 
 ImpulseResponses impulseResponses(const Responder& responder, const Directions& directions, int rateHz) {
-    ImpulseResponses out = responseFrame(responder, rateHz);
+    return impulseResponses(responder, directions, rateHz, responder);
+}
+
+ImpulseResponses impulseResponses(const Responder& responder, const Directions& directions, int rateHz,
+                                  const Responder& framedAs) {
+    ImpulseResponses out = responseFrame(framedAs, rateHz);
     out.taps.resize(directions.size() * out.channels * out.length);
     const Frequencies bins = Frequencies::ofFft(out.length, rateHz);
     std::vector<Complex> delay(bins.size);

@@ -53,5 +53,8 @@ struct ImpulseResponses {
 /// The `lead` and `length` that impulseResponses() uses for this responder, with no taps.
 ImpulseResponses responseFrame(const Responder& responder, int rateHz);
 ImpulseResponses impulseResponses(const Responder& responder, const Directions& directions, int rateHz);
+/// The same in the responseFrame() of another responder.
+ImpulseResponses impulseResponses(const Responder& responder, const Directions& directions, int rateHz,
+                                  const Responder& framedAs);
 
 }  // namespace earmatch

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "core/acoustics/hrtf.h"
 #include "core/acoustics/sphere_model.h"
 #include "core/base/parallel.h"
 #include "core/dsp/signal.h"
@@ -33,12 +34,7 @@ double bestLagS(const std::vector<Complex>& cross, const Frequencies& band) {
 
 /// For each direction, the cross spectrum of the ears with a spherical head's, summed over both.
 std::vector<std::vector<Complex>> againstSphericalHead(const Measurements& ears) {
-    // With the model's ears at ±90°, its centre is where SOFA has the origin: midway between the ears.
-    constexpr double kRadiusM = 0.0875;
-    const Layout head{.microphones = {{.positionM = {0, kRadiusM, 0}}, {.positionM = {0, -kRadiusM, 0}}},
-                      .rigid = true,
-                      .radiusM = kRadiusM};
-    const Field model = SphereModel(head).sample(ears.directions, kEarBand);
+    const Field model = SphereModel(centredEars()).sample(ears.directions, kEarBand);
     const float unit = narrow(1 / std::sqrt(energy(ears.taps) / count(ears.directions)));
     SpectrumSampler sampler(ears.length, ears.rateHz, kEarBand);
     std::vector crosses(ears.directions.size(), std::vector<Complex>(kEarBand.size));

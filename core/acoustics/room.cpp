@@ -123,7 +123,7 @@ SoundField freeField(const Vec3& sourceM, const Vec3& listenerM, int rateHz) {
     const auto [start, fraction] = placeOf(distanceM, rateHz);
     Arrival direct{normalised(sourceM - listenerM), start, {}};
     for (const float tap : impulseAt(fraction)) direct.taps.push_back(narrow(tap / distanceM));
-    return {{direct}};
+    return {.arrivals = {direct}, .distanceM = distanceM};
 }
 
 SoundField roomField(const Room& room, const Vec3& sourceM, const Vec3& listenerM, int rateHz,

@@ -42,6 +42,8 @@ struct SoundField {
     int images = 1;
     /// Whether limits::kRoomResponseS ended the response before it had fallen by 60 dB.
     bool cutShort = false;
+    /// How far the direct sound has come. It is a point source's; the reflections are plane waves.
+    double distanceM = INFINITY;
 
     /// What an omnidirectional microphone picks up.
     std::vector<float> pressure() const;

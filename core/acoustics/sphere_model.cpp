@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "core/acoustics/point_source.h"
 #include "core/base/memo.h"
 #include "core/base/parallel.h"
 #include "core/dsp/kernels.h"
@@ -9,8 +10,6 @@
 
 namespace earmatch {
 namespace {
-
-constexpr ComplexD kJ{0, 1};
 
 /// Hankel functions overflow at 0 Hz, where the response is its value at a tiny frequency.
 double phaseAcross(double hz, double distanceM) {
@@ -79,13 +78,28 @@ void writeSeries(const std::vector<std::vector<Complex>>& modes, const Vec3& tow
     for (int k = 0; k < field.bins(); ++k) kernels::combine(modes[k], table.data(), width, field.row(k, channel));
 }
 
-void addPlaneWave(const Microphone& microphone, double gradient, const Directions& directions, int channel,
-                  Field& field) {
+/// The sound that comes straight from a source, against that at the centre.
+struct DirectPath {
+    double shorterM, gain;
+    Vec3 from;
+};
+
+DirectPath directPath(const Vec3& microphoneM, const Vec3& towards, double sourceM) {
+    if (std::isinf(sourceM)) return {.shorterM = dot(towards, microphoneM), .gain = 1, .from = towards};
+    constexpr double kClosestM = 0.01;  // no source is a point, and no capsule
+    const Vec3 offsetM = towards * sourceM - microphoneM;
+    const double pathM = std::max(length(offsetM), kClosestM);
+    return {.shorterM = sourceM - pathM, .gain = sourceM / pathM, .from = normalised(offsetM)};
+}
+
+void addDirectSound(const Microphone& microphone, double gradient, const Directions& directions, double sourceM,
+                    int channel, Field& field) {
     const int size = count(directions);
     std::vector<double> re(size), im(size), turnRe(size), turnIm(size);
     for (int q = 0; q < size; ++q) {
-        const double perHz = 2 * kPi * dot(directions[q], microphone.positionM) / kSpeedOfSound;
-        const double gain = 1 - gradient + gradient * dot(directions[q], microphone.axis());
+        const DirectPath path = directPath(microphone.positionM, directions[q], sourceM);
+        const double perHz = 2 * kPi * path.shorterM / kSpeedOfSound;
+        const double gain = path.gain * (1 - gradient + gradient * dot(path.from, microphone.axis()));
         re[q] = gain * std::cos(perHz * field.frequencies().firstHz);
         im[q] = gain * std::sin(perHz * field.frequencies().firstHz);
         turnRe[q] = std::cos(perHz * field.frequencies().stepHz);
@@ -111,22 +125,31 @@ double distanceOf(const Layout& layout, const Microphone& microphone) {
 using ModesByBin = std::vector<std::vector<Complex>>;
 
 /// A turning head or a dragged microphone asks for the same modes at ever new directions.
-std::shared_ptr<const ModesByBin> modesAt(const Frequencies& frequencies, double radiusM, double distanceM) {
-    static Memo<std::tuple<Frequencies, double, double>, ModesByBin> known(20'000'000);
+std::shared_ptr<const ModesByBin> modesAt(const Frequencies& frequencies, double radiusM, double distanceM,
+                                          double sourceM) {
+    static Memo<std::tuple<Frequencies, double, double, double>, ModesByBin> known(20'000'000);
+    const int extraOrders = std::isinf(sourceM) ? 0 : extraOrdersFor(sourceM / radiusM);
+    const auto modesOf = [&](double hz) {
+        if (std::isinf(sourceM)) return sphereModes(hz, radiusM, distanceM);
+        const double ka = phaseAcross(hz, radiusM);
+        return pointSourceModes(ka, distanceM / radiusM, sourceM / radiusM, lastOrder(ka) + extraOrders);
+    };
     const auto make = [&] {
         ModesByBin modes(frequencies.size);
         parallelRuns(frequencies.size, 64, [&](int begin, int end) {
-            for (int k = begin; k < end; ++k) modes[k] = sphereModes(frequencies.hz(k), radiusM, distanceM);
+            for (int k = begin; k < end; ++k) modes[k] = modesOf(frequencies.hz(k));
         });
         return modes;
     };
-    // The series ends some orders past ka.
-    const double orders = 2 * kPi * frequencies.hz(frequencies.size - 1) / kSpeedOfSound * radiusM + 20;
-    return known.get({frequencies, radiusM, distanceM}, make,
-                     static_cast<std::size_t>(sizeof(Complex) * orders * frequencies.size));
+    const int orders = lastOrder(phaseAcross(frequencies.hz(frequencies.size - 1), radiusM)) + extraOrders;
+    return known.get({frequencies, radiusM, distanceM, sourceM}, make, sizeof(Complex) * orders * frequencies.size);
 }
 
 }  // namespace
+
+SphereModel::SphereModel(Layout layout, double sourceM)
+    : layout_(std::move(layout)),
+      sourceM_(layout_.rigid ? std::max(sourceM, kNearestSourceInRadii * layout_.radiusM) : sourceM) {}
 
 Responder::Extent SphereModel::extent() const {
     double farthestM = 0;
@@ -142,7 +165,7 @@ Field SphereModel::sample(const Directions& directions, const Frequencies& frequ
     std::map<double, std::shared_ptr<const ModesByBin>> modesByDistance;
     for (const Microphone& microphone : layout_.microphones) {
         const double distanceM = distanceOf(layout_, microphone);
-        if (layout_.rigid) modesByDistance[distanceM] = modesAt(frequencies, layout_.radiusM, distanceM);
+        if (layout_.rigid) modesByDistance[distanceM] = modesAt(frequencies, layout_.radiusM, distanceM, sourceM_);
     }
     parallelFor(channels(), [&](int channel) {
         const Microphone& microphone = layout_.microphones[channel];
@@ -153,13 +176,14 @@ Field SphereModel::sample(const Directions& directions, const Frequencies& frequ
             for (int k = 0; k < field.bins(); ++k) std::fill_n(field.row(k, channel), 2 * field.width(), 0.0F);
         }
         if (!layout_.onSurface(microphone) && !microphone.muted) {
-            addPlaneWave(microphone, layout_.rigid ? 0 : microphone.gradient, directions, channel, field);
+            addDirectSound(microphone, layout_.rigid ? 0 : microphone.gradient, directions, sourceM_, channel, field);
         }
     });
     return field;
 }
 
 std::vector<double> SphereModel::orderEnergies(double hz, int channels) const {
+    if (std::isfinite(sourceM_)) return {};
     std::vector<double> energies(1);
     for (const Microphone& microphone : std::span(layout_.microphones).first(channels)) {
         if (microphone.muted) continue;

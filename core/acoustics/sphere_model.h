@@ -5,10 +5,12 @@
 
 namespace earmatch {
 
-/// The exact response of a Layout to plane waves of unit pressure.
+/// The exact response of a Layout to plane waves, or to point sources at one distance from its centre. Either has unit
+/// pressure and no delay where the centre is, without the body. A gradient capsule has no proximity effect.
 class SphereModel final : public Responder {
 public:
-    explicit SphereModel(Layout layout) : layout_(std::move(layout)) {}
+    /// A source that would touch the body is put just outside it.
+    explicit SphereModel(Layout layout, double sourceM = INFINITY);
 
     int channels() const override { return count(layout_.microphones); }
     Extent extent() const override;
@@ -17,6 +19,7 @@ public:
 
 private:
     Layout layout_;
+    double sourceM_;
 };
 
 /// A perfect Ambisonic microphone, with AmbiX channels (ACN order, SN3D scale).

@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "core/acoustics/source_distance.h"
 #include "core/acoustics/sphere_model.h"
 #include "core/base/error.h"
 #include "core/base/random.h"
@@ -60,7 +61,8 @@ public:
           mounts_(search, array.layout),
           random_(random),
           layout_{{}, array.layout.rigid, array.layout.radiusM},
-          responses_(score.blank(search.microphones)) {
+          responses_(score.blank(search.microphones)),
+          distanceM_(array.distanceM) {
         for (const int m : lockedOf(array, search)) layout_.microphones.push_back(array.layout.microphones[m]);
         locked_ = count(layout_.microphones);
         for (int attempt = 0; count(layout_.microphones) < search.microphones; ++attempt) {
@@ -131,7 +133,8 @@ private:
     }
 
     void resample(int m) {
-        responses_.assign(m, score_.sample(SphereModel({{layout_.microphones[m]}, layout_.rigid, layout_.radiusM})), 0);
+        responses_.assign(
+            m, score_.sample(SphereModel({{layout_.microphones[m]}, layout_.rigid, layout_.radiusM}, distanceM_)), 0);
     }
 
     void resampleMoved() {
@@ -146,6 +149,7 @@ private:
     Layout layout_;
     std::vector<Microphone> before_;
     LayoutScore::Responses responses_;
+    double distanceM_;
     int locked_ = 0, moved_ = 0;
 };
 
@@ -250,7 +254,10 @@ SearchResult searchLayout(const Array& array, const Hrtf& hrtf, const DesignOpti
         fail("{} microphones are locked, but the layout is to have only {}. Raise --mics, or lock fewer.", locked,
              search.microphones);
     }
-    const LayoutScore score(array, hrtf, design, search.objective, yawsOf(search));
+    checkDistance(array, design.distanceM);
+    const Array facingSources = atDistance(array, design.distanceM);
+    const LayoutScore score(facingSources, atDistance(hrtf, design.distanceM), design, search.objective,
+                            yawsOf(search));
     const double perMicrophone = measured                                 ? 4 * array.microphones()
                                  : search.objective == Objective::LowBand ? 1000
                                                                           : 300;
@@ -264,8 +271,9 @@ SearchResult searchLayout(const Array& array, const Hrtf& hrtf, const DesignOpti
     };
     parallelFor(kStarts, [&](int start) {
         Random random(Random(search.seed).next() + start);
-        results[start] = measured ? anneal(ChannelWalk(score, array, search, random), score, steps, random, onStep)
-                                  : anneal(PositionWalk(score, array, search, random), score, steps, random, onStep);
+        results[start] = measured
+                             ? anneal(ChannelWalk(score, array, search, random), score, steps, random, onStep)
+                             : anneal(PositionWalk(score, facingSources, search, random), score, steps, random, onStep);
     });
     return std::ranges::min(results, {}, &SearchResult::scoreDb);
 }

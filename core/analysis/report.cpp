@@ -1,5 +1,6 @@
 #include "core/analysis/report.h"
 
+#include "core/acoustics/source_distance.h"
 #include "core/analysis/effective_order.h"
 #include "core/base/parallel.h"
 #include "core/base/text.h"
@@ -40,7 +41,8 @@ ScoreBasis basisOf(const Design& design) {
     const Mesh* ofArray = design.array.responses->mesh();
     const Mesh* mesh = ofArray != nullptr ? ofArray : design.hrtf.responses->mesh();
     ScoreBasis basis{.directions = "sphere",
-                     .topHz = std::min(topHz(design.array, design.hrtf, design.options.rateHz), kHighBandToHz)};
+                     .topHz = std::min(topHz(design.array, design.hrtf, design.options.rateHz), kHighBandToHz),
+                     .distanceM = design.options.distanceM};
     if (mesh == nullptr || describeGaps(*mesh).empty()) return basis;
     const std::string span = fmt::format("{:.0f}° to {:.0f}°", mesh->lowestElevationDeg(), mesh->highestElevationDeg());
     basis.directions = mesh->isRing() ? "ring" : replaced(span, "-", "−");
@@ -67,11 +69,13 @@ Report analyse(const Design& design) {
     const bool onRing = isRing(problem.sphere.sources.grid.directions) || isRing(problem.sphere.sources.fromHead);
     for (const double factor : curves.directivityFactor)
         curves.orderResolved.push_back(orderFromDirectivity(factor, onRing));
-    curves.orderHrtf = effectiveOrder(*design.hrtf.responses, 1, curves.hz);
-    curves.orderArray = effectiveOrder(*design.array.responses, design.array.microphones(), curves.hz);
+    curves.orderHrtf = effectiveOrder(*design.hrtf.planeWaves, 1, curves.hz);
+    curves.orderArray =
+        effectiveOrder(*atDistance(design.array, INFINITY).responses, design.array.microphones(), curves.hz);
 
     for (const std::string& text : design.array.warnings) report.warnings.push_back({Topic::Array, text});
     for (const std::string& text : design.hrtf.warnings) report.warnings.push_back({Topic::Hrtf, text});
+    std::ranges::copy(distanceWarnings(design.array, design.hrtf), std::back_inserter(report.warnings));
     if (report.summary.rimEnergyDb > -25) {
         report.warnings.push_back(
             {Topic::General,

@@ -50,6 +50,7 @@ struct ByBand {
 struct ScoreBasis {
     std::string directions;  // such as "sphere", "ring" or "−40° to 90°"
     double topHz = 0;
+    double distanceM = INFINITY;
 };
 
 struct Report {

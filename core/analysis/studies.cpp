@@ -1,6 +1,7 @@
 #include "core/analysis/studies.h"
 
 #include "core/acoustics/altered_responses.h"
+#include "core/acoustics/source_distance.h"
 #include "core/acoustics/sphere_model.h"
 #include "core/base/random.h"
 
@@ -17,7 +18,7 @@ ResponderPtr moved(const Array& array, const std::vector<Vec3>& shiftsM) {
         microphone.positionM = microphone.positionM + shiftsM[m];
         if (stays) microphone.positionM = normalised(microphone.positionM) * layout.radiusM;
     }
-    return std::make_shared<SphereModel>(std::move(layout));
+    return std::make_shared<SphereModel>(std::move(layout), array.distanceM);
 }
 
 template <class Result, class Make>
@@ -82,6 +83,24 @@ std::vector<Summary> againstRotation(const Array& array, const Hrtf& hrtf, const
         DesignOptions turned = options;
         turned.pose.yawDeg = yawsDeg[i];
         return measureErrors(design(array, hrtf, turned, {stop})).summary;
+    });
+}
+
+std::vector<std::pair<double, Summary>> againstDistance(const Design& design, const std::stop_token& stop,
+                                                        const Progress& progress) {
+    if (design.array.kind != Array::Kind::Modelled)
+        fail(
+            "Only a modelled array can be tried at other distances; this one has just one. Choose a preset or a "
+            "geometry.");
+    std::vector<double> distancesM = {0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 1, 1.5, 2, 3, 5};
+    std::erase_if(distancesM, [&](double distanceM) {
+        return design.array.layout.rigid && distanceM < 1.2 * design.array.layout.radiusM;
+    });
+    return collect<std::pair<double, Summary>>(count(distancesM), stop, progress, [&](int i) {
+        Design tried = design;
+        tried.array = atDistance(design.array, distancesM[i]);
+        tried.hrtf = atDistance(design.hrtf, distancesM[i]);
+        return std::pair(distancesM[i], measureErrors(tried).summary);
     });
 }
 

@@ -30,6 +30,11 @@ std::vector<Summary> againstRotation(const Array& array, const Hrtf& hrtf, const
                                      const std::vector<double>& yawsDeg, const std::stop_token& stop = {},
                                      const Progress& progress = {});
 
+/// The figures of the same filters for sources at other distances, from 15 cm to 5 m. Refuses an array that is no
+/// model.
+std::vector<std::pair<double, Summary>> againstDistance(const Design& design, const std::stop_token& stop = {},
+                                                        const Progress& progress = {});
+
 struct Tolerances {
     /// Standard deviations of normal errors; the position's along each axis.
     double gainDb = 0.5, phaseDeg = 2, positionM = 0.001;

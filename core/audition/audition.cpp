@@ -29,7 +29,7 @@ Cast Audition::cast(const Scene& scene, const Playback& playback, const std::vec
     for (const DesignPtr& design : designs) {
         if (scene.hasSources()) microphones = std::max(microphones, design->array.microphones());
     }
-    if (scene.kind == Scene::Kind::LiveInput) microphones = std::max(microphones, lead.array.fileChannels);
+    if (scene.kind == Scene::Kind::LiveInput) microphones = liveChannels(lead.array, scene.recordingChannels);
 
     Cast cast{.rateHz = rateHz, .feed = Feed(*stage, microphones)};
     const double gain = scene.commonLoudness ? commonLoudnessGain(*stage, cast.feed, lead.hrtf,
@@ -89,8 +89,8 @@ Simulation simulate(const Scene& scene, const Array& array, const Hrtf& hrtf, co
         addThrough(*stage.atMicrophones(s, array), *signal, scene.gainOf(s), result.microphones);
         if (!scene.simulated()) continue;
         const Rotation head = Rotation(scene.arrayPose) * Rotation(restPose(scene, options.pose));
-        addThrough(stage.pickup(s, *referenceEars(scene, hrtf, options.rateHz).responses, head), *signal,
-                   referenceGain(stage, s, options.fov), result.ears);
+        addThrough(stage.pickup(s, referenceEars(stage, s, hrtf), head), *signal, referenceGain(stage, s, options.fov),
+                   result.ears);
     }
     const int frames = std::max(result.microphones.frames(), result.ears.frames());
     double power = 0;

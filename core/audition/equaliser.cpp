@@ -6,7 +6,8 @@
 
 #include "core/base/memo.h"
 #include "core/dsp/fir.h"
-#include "core/io/audio_file.h"
+#include "core/io/files.h"
+#include "core/io/headphone_file.h"
 #include "core/sphere/grid.h"
 
 namespace earmatch {
@@ -15,7 +16,7 @@ namespace {
 std::vector<float> diffuseFieldInverse(const Hrtf& hrtf, int rateHz) {
     const Grid grid = sphereGrid(200);
     const Frequencies frequencies{0, 20, rateHz / 40 + 1};
-    const Field field = hrtf.responses->sample(grid.directions, frequencies);
+    const Field field = hrtf.planeWaves->sample(grid.directions, frequencies);
     std::vector<double> power(frequencies.size);
     for (int k = 0; k < frequencies.size; ++k) {
         for (int q = 0; q < grid.size(); ++q)
@@ -54,7 +55,7 @@ Equaliser outputEqualiser(const Hrtf& hrtf, const Playback& playback, int rateHz
                                   ? hrtf.needsEqualising
                                   : playback.diffuseField == Playback::DiffuseField::On;
     static Memo<std::tuple<std::uint64_t, FileStamp, int>, Equaliser> known(4);
-    return *known.get({diffuseField ? hrtf.responses->id() : 0, FileStamp(playback.headphones), rateHz}, [&] {
+    return *known.get({diffuseField ? hrtf.planeWaves->id() : 0, FileStamp(playback.headphones), rateHz}, [&] {
         Equaliser ears;
         if (!playback.headphones.empty()) ears = headphoneFilters(playback.headphones, rateHz);
         if (!diffuseField) return ears;

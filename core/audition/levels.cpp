@@ -31,9 +31,9 @@ Level levelOf(const Cast& cast, int part, const Pose& head, LevelMatch match) {
 /// The loudness of a dry signal from the front left, 1 m away, as a power.
 double dryLoudness(const Samples& signal, const Hrtf& hrtf, const Equaliser& equaliser, int rateHz) {
     static Memo<std::tuple<Samples, std::uint64_t, Equaliser>, double> known(limits::kSources);
-    return *known.get({signal, hrtf.responses->id(), equaliser}, [&] {
+    return *known.get({signal, hrtf.planeWaves->id(), equaliser}, [&] {
         const auto excerpt = std::span(*signal).first(std::min(count(*signal), 10 * rateHz));
-        const ImpulseResponses ears = impulseResponses(*hrtf.responses, {direction(45)}, rateHz);
+        const ImpulseResponses ears = impulseResponses(*hrtf.planeWaves, {direction(45)}, rateHz);
         Signal heard{rateHz, {}};
         for (int ear = 0; ear < kEars; ++ear) {
             std::vector<float>& channel = heard.channels.emplace_back(convolve(excerpt, ears.at(0, ear)));

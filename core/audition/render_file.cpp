@@ -17,7 +17,7 @@ double renderFile(const EarFilters& filters, const Path& recording, const Path& 
     if (channels.empty() && width != filters.inputs) {
         failIn(recording,
                "It has {} channel{}, but the filters are for {} microphones. Use filters for the array that made the "
-               "recording.",
+               "recording, or name its microphones' channels with --recording-channels.",
                width, width == 1 ? "" : "s", filters.inputs);
     }
     if (channels.empty()) {

@@ -25,6 +25,9 @@ struct Scene {
     std::vector<Source> sources{{}};
     /// The recording, or the measured room's responses, through which every source then plays.
     std::string file;
+    int position = 1;  // which of a file's measured positions, from 1
+    /// Where the microphones are in the file or the live input, as in "2-5". Empty follows the array.
+    std::string recordingChannels;
 
     /// How the array itself is turned in the room. The scene turns with it, unless the filters are to undo that.
     Pose arrayPose;

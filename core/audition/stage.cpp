@@ -1,12 +1,12 @@
 #include "core/audition/stage.h"
 
 #include <cstdint>
-#include <numeric>
 
+#include "core/acoustics/source_distance.h"
 #include "core/base/limits.h"
 #include "core/base/memo.h"
 #include "core/dsp/resample.h"
-#include "core/io/audio_file.h"
+#include "core/io/room_file.h"
 
 namespace earmatch {
 namespace {
@@ -30,10 +30,10 @@ std::shared_ptr<const SoundField> fieldOf(const Scene& scene, const Source& sour
 }
 
 /// A measured room has no absolute level, so it gets the energy of a source 2 m away.
-std::shared_ptr<const Pickup> measuredRoom(const std::string& file, int rateHz) {
-    static Memo<std::pair<FileStamp, int>, Pickup> rooms(2);
-    return rooms.get({FileStamp(file), rateHz}, [&] {
-        Pickup room{0, resampled(readRoomResponses(file), rateHz).channels};
+std::shared_ptr<const Pickup> measuredRoom(const std::string& file, int position, int rateHz) {
+    static Memo<std::tuple<FileStamp, int, int>, Pickup> rooms(2);
+    return rooms.get({FileStamp(file), position, rateHz}, [&] {
+        Pickup room{0, resampled(readRoomResponses(file, position).responses, rateHz).channels};
         double total = 1e-60;
         for (const std::vector<float>& channel : room.channels) total += energy(channel) / count(room.channels);
         for (std::vector<float>& channel : room.channels) {
@@ -52,7 +52,7 @@ Stage::Stage(Scene scene, int rateHz, const std::stop_token& stop) : scene_(std:
     if ((scene_.kind == Scene::Kind::MeasuredRoom || scene_.kind == Scene::Kind::Recording) && scene_.file.empty()) {
         fail("The scene has no file yet. Choose its recording or room responses.");
     }
-    if (scene_.kind == Scene::Kind::MeasuredRoom) measured_ = measuredRoom(scene_.file, rateHz);
+    if (scene_.kind == Scene::Kind::MeasuredRoom) measured_ = measuredRoom(scene_.file, scene_.position, rateHz);
     if (!scene_.simulated()) return;
     for (const Source& source : scene_.sources) fields_.push_back(fieldOf(scene_, source, rateHz, stop));
 }
@@ -70,8 +70,8 @@ std::shared_ptr<const BlockResponses> Stage::arrivalsFor(int source, const Respo
         {{fields_[source]}, length}, [&] { return BlockResponses(rows, length); }, bytes);
 }
 
-Pickup Stage::pickup(int source, const Responder& receiver, const Rotation& turn) const {
-    return pickupOf(field(source), *arrivalsFor(source, receiver), receiver, turn, rateHz_);
+Pickup Stage::pickup(int source, const Receiver& receiver, const Rotation& turn) const {
+    return pickupOf(field(source), *arrivalsFor(source, *receiver.reflected), receiver, turn, rateHz_);
 }
 
 std::string roomShortfall(const Room& room, const SoundField& field, const ByOctave& decayTimesS) {
@@ -88,13 +88,34 @@ std::string roomShortfall(const Room& room, const SoundField& field, const ByOct
         room.t60S);
 }
 
-Pickup pickupOf(const SoundField& field, const BlockResponses& arrivals, const Responder& receiver,
-                const Rotation& turn, int rateHz, BlockResponses::Stretch stretch) {
+std::string nearSourceWarning(const Scene& scene, const Array& array) {
+    constexpr double kNearM = 0.9;
+    if (!scene.simulated() || array.kind != Array::Kind::Measured) return {};
+    for (const Source& source : scene.sources) {
+        const double distanceM = length(source.positionM - scene.listenerM);
+        if (distanceM > kNearM || distanceM > 0.8 * array.measuredAtM) continue;
+        return fmt::format(
+            "A source is {:.2f} m away, but a measured array has only its one distance. So only the reference hears it "
+            "as near.",
+            distanceM);
+    }
+    return {};
+}
+
+Pickup pickupOf(const SoundField& field, const BlockResponses& arrivals, const Receiver& receiver, const Rotation& turn,
+                int rateHz, BlockResponses::Stretch stretch) {
     Directions directions;
     for (const Arrival& arrival : field.arrivals) directions.push_back(arrival.direction);
-    const ImpulseResponses responses = impulseResponses(receiver, turn.inverse() * directions, rateHz);
-    const auto responseTo = [&](int arrival, int channel) { return responses.at(arrival, channel); };
-    return {SoundField::kLead + responses.lead, arrivals.filtered(receiver.channels(), responseTo, stretch)};
+    directions = turn.inverse() * directions;
+    const ImpulseResponses reflected = impulseResponses(*receiver.reflected, directions, rateHz);
+    const bool near = receiver.direct != receiver.reflected;
+    const ImpulseResponses direct =
+        near ? impulseResponses(*receiver.direct, {directions.front()}, rateHz, *receiver.reflected)
+             : ImpulseResponses();
+    const auto responseTo = [&](int arrival, int channel) {
+        return (near && arrival == 0 ? direct : reflected).at(arrival, channel);
+    };
+    return {SoundField::kLead + reflected.lead, arrivals.filtered(reflected.channels, responseTo, stretch)};
 }
 
 std::shared_ptr<const Pickup> Stage::atMicrophones(int source, const Array& array) const {
@@ -106,25 +127,16 @@ std::shared_ptr<const Pickup> Stage::atMicrophones(int source, const Array& arra
     };
     if (measured_) {
         Pickup chosen;
-        for (const int channel : channelMap(array, count(measured_->channels), scene_.file))
+        for (const int channel : channelMap(array, count(measured_->channels), scene_.file, scene_.recordingChannels))
             chosen.channels.push_back(measured_->channels[channel]);
         return std::make_shared<const Pickup>(atGain(std::move(chosen)));
     }
-    static Memo<std::tuple<FieldIdentity, std::uint64_t, Pose>, Pickup> known(24);
-    return known.get({{fields_[source]}, array.responses->id(), scene_.arrayPose},
-                     [&] { return atGain(pickup(source, *array.responses, Rotation(scene_.arrayPose))); });
-}
-
-std::vector<int> channelMap(const Array& array, int channels, const Path& file) {
-    if (channels == array.fileChannels) return array.chosenChannels;
-    if (channels != array.microphones()) {
-        failIn(file,
-               "It has {} channel{}, but the array {} has {} microphones. Choose the array that it was made with.",
-               channels, channels == 1 ? "" : "s", array.name, array.microphones());
-    }
-    std::vector<int> same(channels);
-    std::iota(same.begin(), same.end(), 0);
-    return same;
+    static Memo<std::tuple<FieldIdentity, std::uint64_t, Pose, double>, Pickup> known(24);
+    const ResponderPtr planeWaves = atDistance(array, INFINITY).responses;
+    return known.get({{fields_[source]}, planeWaves->id(), scene_.arrayPose, distanceOf(source)}, [&] {
+        const Receiver receiver{.direct = atDistance(array, distanceOf(source)).responses, .reflected = planeWaves};
+        return atGain(pickup(source, receiver, Rotation(scene_.arrayPose)));
+    });
 }
 
 }  // namespace earmatch

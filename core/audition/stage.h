@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/acoustics/array.h"
+#include "core/audition/channel_map.h"
 #include "core/audition/scene.h"
 #include "core/base/error.h"
 #include "core/dsp/block_responses.h"
@@ -11,6 +12,11 @@ namespace earmatch {
 struct Pickup {
     int lead = 0;  // the sample at which the source fires
     std::vector<std::vector<float>> channels;
+};
+
+/// An array or a pair of ears, for one source's direct sound and for its reflections.
+struct Receiver {
+    ResponderPtr direct, reflected;
 };
 
 /// The acoustics of a scene at one rate, with no signals. Immutable. Rooms are cached, so a stage that differs only
@@ -24,13 +30,16 @@ public:
     /// Only for simulated scenes.
     const SoundField& field(int source) const { return *fields_[source]; }
 
+    /// How far away a simulated source is for its receivers. In tests of version 1 it is a plane wave.
+    double distanceOf(int source) const { return scene_.room.firstEdition ? INFINITY : field(source).distanceM; }
+
     /// What the array's microphones pick up, at the array's own gain.
     std::shared_ptr<const Pickup> atMicrophones(int source, const Array& array) const;
 
     /// The arrivals of a simulated source, ready for any pose of `receiver`.
     std::shared_ptr<const BlockResponses> arrivalsFor(int source, const Responder& receiver) const;
     /// What `receiver` picks up when it is turned by `turn` in the room.
-    Pickup pickup(int source, const Responder& receiver, const Rotation& turn) const;
+    Pickup pickup(int source, const Receiver& receiver, const Rotation& turn) const;
 
 private:
     Scene scene_;
@@ -42,11 +51,11 @@ private:
 /// A sentence on how a simulated room falls short of its settings; empty if it does not.
 std::string roomShortfall(const Room& room, const SoundField& field, const ByOctave& decayTimesS);
 
-/// Stage::pickup(), for a caller that holds on to the result of arrivalsFor().
-Pickup pickupOf(const SoundField& field, const BlockResponses& arrivals, const Responder& receiver,
-                const Rotation& turn, int rateHz, BlockResponses::Stretch stretch = BlockResponses::kWhole);
+/// A sentence if a source is near an array that cannot follow it there; else empty.
+std::string nearSourceWarning(const Scene& scene, const Array& array);
 
-/// For each microphone, its channel in a file of `channels`. Refuses a count that does not fit, naming `file`.
-std::vector<int> channelMap(const Array& array, int channels, const Path& file);
+/// Stage::pickup(), for a caller that holds on to the result of arrivalsFor().
+Pickup pickupOf(const SoundField& field, const BlockResponses& arrivals, const Receiver& receiver, const Rotation& turn,
+                int rateHz, BlockResponses::Stretch stretch = BlockResponses::kWhole);
 
 }  // namespace earmatch

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "core/acoustics/source_distance.h"
 #include "core/base/memo.h"
 
 namespace earmatch {
@@ -18,7 +19,7 @@ EarFilters asEarFilters(const std::vector<std::vector<float>>& ears, double gain
 }
 
 /// Whether a scene's responses are long enough to be cut in two.
-bool isReverberant(const Scene& scene) {
+bool hasLongResponses(const Scene& scene) {
     return scene.kind == Scene::Kind::Room || scene.kind == Scene::Kind::MeasuredRoom;
 }
 
@@ -26,7 +27,7 @@ bool isReverberant(const Scene& scene) {
 /// early and late sound. In a measured room, the direct sound is taken to come within another 40 ms.
 int lateStartOf(const Stage& stage, int source) {
     constexpr double kEarlyS = 0.08, kMeasuredDirectS = 0.04;
-    if (!isReverberant(stage.scene())) return BlockResponses::kWhole.to;
+    if (!hasLongResponses(stage.scene())) return BlockResponses::kWhole.to;
     const double direct =
         stage.scene().simulated() ? stage.field(source).arrivals.front().start : kMeasuredDirectS * stage.rateHz();
     return nearestInt(direct + kEarlyS * stage.rateHz());
@@ -40,9 +41,10 @@ BlockResponses::Stretch stretchOf(Portion portion, int lateStart) {
 class ReferenceVoice final : public Voice {
 public:
     ReferenceVoice(std::shared_ptr<const Stage> stage, const Hrtf& hrtf, const FieldOfView& fov)
-        : stage_(std::move(stage)), ears_(referenceEars(stage_->scene(), hrtf, stage_->rateHz()).responses) {
+        : stage_(std::move(stage)) {
         for (int s = 0; s < count(stage_->scene().sources); ++s) {
-            arrivals_.push_back(stage_->arrivalsFor(s, *ears_));
+            ears_.push_back(referenceEars(*stage_, s, hrtf));
+            arrivals_.push_back(stage_->arrivalsFor(s, *ears_.back().reflected));
             gains_.push_back(referenceGain(*stage_, s, fov));
             length_ = std::max(length_, arrivals_.back()->length());
         }
@@ -53,19 +55,21 @@ public:
         std::vector<EarFilters> parts(arrivals_.size(), EarFilters(stage_->rateHz(), 1, 0));
         for (int s = 0; s < count(parts); ++s) {
             if (gains_[s] == 0) continue;
-            const Pickup ears = pickupOf(stage_->field(s), *arrivals_[s], *ears_, turn, stage_->rateHz(),
+            const Pickup ears = pickupOf(stage_->field(s), *arrivals_[s], ears_[s], turn, stage_->rateHz(),
                                          stretchOf(portion, lateStartOf(*stage_, s)));
             parts[s] = asEarFilters(ears.channels, gains_[s], stage_->rateHz());
         }
         return parts;
     }
-    bool hasLatePortion() const override { return isReverberant(stage_->scene()); }
-    int delay() const override { return SoundField::kLead + responseFrame(*ears_, stage_->rateHz()).lead; }
+    bool hasLatePortion() const override { return hasLongResponses(stage_->scene()); }
+    int delay() const override {
+        return SoundField::kLead + responseFrame(*ears_.front().reflected, stage_->rateHz()).lead;
+    }
     int length() const override { return length_; }
 
 private:
     std::shared_ptr<const Stage> stage_;
-    ResponderPtr ears_;
+    std::vector<Receiver> ears_;
     std::vector<std::shared_ptr<const BlockResponses>> arrivals_;
     std::vector<double> gains_;
     int length_ = 0;
@@ -74,13 +78,14 @@ private:
 class DesignVoice final : public Voice {
 public:
     DesignVoice(const Stage& stage, const Feed& feed, std::shared_ptr<FilterBank> bank, double noiseSnrDb)
-        : bank_(std::move(bank)), reverberant_(isReverberant(stage.scene())), length_(bank_->length()) {
+        : bank_(std::move(bank)), reverberant_(hasLongResponses(stage.scene())), length_(bank_->length()) {
         const Scene& scene = stage.scene();
         const Design& design = *bank_->design();
         if (!scene.hasSources()) {
             directInputs_ = feed.sounds + feed.liveInputs;
             channels_ = channelMap(design.array, directInputs_,
-                                   scene.kind == Scene::Kind::Recording ? scene.file : "The live input");
+                                   scene.kind == Scene::Kind::Recording ? scene.file : "The live input",
+                                   scene.recordingChannels);
             return;
         }
         for (int s = 0; s < count(scene.sources); ++s) {
@@ -203,11 +208,14 @@ double referenceGain(const Stage& stage, int source, const FieldOfView& fov) {
     return stage.scene().gainOf(source) * liftOf(stage, source, fov);
 }
 
-Hrtf referenceEars(const Scene& scene, const Hrtf& hrtf, int rateHz) {
-    if (scene.referenceOrder == 0) return hrtf;
-    static Memo<std::tuple<std::uint64_t, int, int>, Hrtf> limited(2);
-    return *limited.get({hrtf.responses->id(), scene.referenceOrder, rateHz},
-                        [&] { return limitedToOrder(hrtf, scene.referenceOrder, rateHz); });
+Receiver referenceEars(const Stage& stage, int source, const Hrtf& hrtf) {
+    const int order = stage.scene().referenceOrder;
+    if (order == 0)
+        return {.direct = atDistance(hrtf, stage.distanceOf(source)).responses, .reflected = hrtf.planeWaves};
+    static Memo<std::tuple<std::uint64_t, int, int>, Responder> limited(2);
+    const ResponderPtr ears = limited.get({hrtf.planeWaves->id(), order, stage.rateHz()},
+                                          [&] { return limitedToOrder(hrtf, order, stage.rateHz()).responses; });
+    return {.direct = ears, .reflected = ears};
 }
 
 double sensorNoiseLevel(const Stage& stage, const Feed& feed, const Array& array, double snrDb) {

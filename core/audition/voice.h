@@ -64,8 +64,9 @@ double liftOf(const Stage& stage, int source, const FieldOfView& fov);
 /// The amplitude of a source in the reference: its own, with that lift.
 double referenceGain(const Stage& stage, int source, const FieldOfView& fov);
 
-/// The ears that the scene wants for its reference: the HRTF, or its Ambisonic rendering.
-Hrtf referenceEars(const Scene& scene, const Hrtf& hrtf, int rateHz);
+/// The ears that the scene wants for a source's reference: the HRTF, or its Ambisonic rendering, which has plane waves
+/// only.
+Receiver referenceEars(const Stage& stage, int source, const Hrtf& hrtf);
 
 /// The RMS of each microphone's own noise: `snrDb` below the mean power that the microphones pick up.
 double sensorNoiseLevel(const Stage& stage, const Feed& feed, const Array& array, double snrDb);

@@ -13,6 +13,7 @@ namespace earmatch {
 
 using Complex = std::complex<float>;
 using ComplexD = std::complex<double>;
+constexpr ComplexD kJ{0, 1};  // the imaginary unit
 
 constexpr double kPi = std::numbers::pi;
 constexpr double kSpeedOfSound = 343.0;  // m/s

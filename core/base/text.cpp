@@ -128,24 +128,56 @@ std::uint64_t hashOf(std::string_view bytes, std::uint64_t hash) {
     return hash;
 }
 
+namespace {
+
+/// The first and the last index of each part of a list, from 0.
+std::vector<std::pair<int, int>> rangesIn(std::string_view text, int available, const char* things,
+                                          std::string_view flag) {
+    std::vector<std::pair<int, int>> ranges;
+    for (const std::string& part : split(replaced(std::string(text), "–", "-"), ',')) {
+        const std::vector<std::string> ends = split(part, '-');
+        const double first = parseNumber(trimmed(ends.front())).value_or(0);
+        const double last = parseNumber(trimmed(ends.back())).value_or(0);
+        const bool whole = first == std::floor(first) && last == std::floor(last);
+        if (count(ends) > 2 || first < 1 || last < first || last > available || !whole) {
+            fail("The list \"{}\" does not fit the {} {} that there are. Count from 1, as in {} 1-3,6.", excerpt(text),
+                 available, things, flag);
+        }
+        ranges.emplace_back(nearestInt(first) - 1, nearestInt(last) - 1);
+    }
+    return ranges;
+}
+
+}  // namespace
+
 std::vector<int> parseIndexList(std::string_view text, int available, std::string_view flag) {
     std::vector<int> indices;
-    for (const std::string& part : split(text, ',')) {
-        const std::vector<std::string> ends = split(part, '-');
-        const double first = parseNumber(trimmed(ends.front())).value_or(0),
-                     last = parseNumber(trimmed(ends.back())).value_or(0);
-        if (count(ends) > 2 || first < 1 || last < first || last > available || first != std::floor(first) ||
-            last != std::floor(last)) {
-            fail("The list \"{}\" does not fit the array's {} channels. Count from 1, as in {} 1-3,6.", excerpt(text),
-                 available, flag);
-        }
-        for (int index = nearestInt(first) - 1; index < last; ++index) {
+    for (const auto& [first, last] : rangesIn(text, available, "channels", flag)) {
+        for (int index = first; index <= last; ++index) {
             if (std::ranges::count(indices, index) > 0)
                 fail("Channel {} is listed twice. Name it once in {}.", index + 1, flag);
             indices.push_back(index);
         }
     }
     return indices;
+}
+
+std::vector<bool> parseRanges(std::string_view text, int available, std::string_view flag) {
+    std::vector<bool> named(available);
+    if (trimmed(text).empty()) return named;
+    for (const auto& [first, last] : rangesIn(text, available, "directions", flag))
+        std::fill(named.begin() + first, named.begin() + last + 1, true);
+    return named;
+}
+
+std::string formatRanges(const std::vector<int>& indices) {
+    std::vector<std::string> parts;
+    for (int first = 0, last = 0; first < count(indices); first = ++last) {
+        while (last + 1 < count(indices) && indices[last + 1] == indices[last] + 1) ++last;
+        parts.push_back(std::to_string(indices[first] + 1) +
+                        (last == first ? "" : fmt::format("-{}", indices[last] + 1)));
+    }
+    return joined(parts, ",");
 }
 
 std::string formatIndexList(const std::vector<int>& indices) {

@@ -32,4 +32,9 @@ std::uint64_t hashOf(std::string_view bytes, std::uint64_t hash = 0xcbf29ce48422
 std::vector<int> parseIndexList(std::string_view text, int available, std::string_view flag);
 std::string formatIndexList(const std::vector<int>& indices);
 
+/// Turns "1-3,6" into a flag for each of `available` items; empty text flags none. Ranges may overlap.
+std::vector<bool> parseRanges(std::string_view text, int available, std::string_view flag);
+/// Turns the indices 0, 1, 2, 5 into "1-3,6".
+std::string formatRanges(const std::vector<int>& indices);
+
 }  // namespace earmatch

@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "core/acoustics/source_distance.h"
 #include "core/base/error.h"
 
 namespace earmatch {
@@ -33,7 +34,9 @@ Design design(const Array& array, const Hrtf& hrtf, const DesignOptions& options
     const Method& method = findMethod(options.method);
     // A warm start takes so few steps that sampling the whole grid would be much of its time. A cone needs that grid.
     const bool brief = control.warmStart != nullptr && options.fov.gamma == 0;
-    const Problem problem(array, hrtf, options, brief ? thinnedSources : designSources);
+    checkDistance(array, options.distanceM);
+    const Problem problem(atDistance(array, options.distanceM), atDistance(hrtf, options.distanceM), options,
+                          brief ? thinnedSources : designSources);
     std::vector<LossTerms> learning;
     Clock::time_point nextDraft;
     const auto offerDraft = [&](const std::function<Mixing()>& current) {

@@ -6,6 +6,7 @@ namespace earmatch {
 
 /// Filters, with all that they were made from.
 struct Design {
+    /// Both at the distance of the options.
     Array array;
     Hrtf hrtf;
     DesignOptions options;

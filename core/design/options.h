@@ -41,6 +41,7 @@ struct DesignOptions {
     int order = 1;
     Decoder decoder = Decoder::Plain;
     Pose pose;
+    double distanceM = INFINITY;  // of the sources, from the centre
     std::string grid = "sphere";  // or "horizontal", or "spiral:L"
     int rateHz = 48'000;
     int taps = 1024;

@@ -2,6 +2,7 @@
 
 #include "core/acoustics/measurements.h"
 #include "core/base/error.h"
+#include "core/io/import_options.h"
 
 namespace earmatch {
 
@@ -9,6 +10,6 @@ namespace earmatch {
 bool holdsResponses(const Path& file);
 
 /// A measured array's responses from SOFA, from either MAT layout, or from EasyCom's HDF5.
-Measurements readAtfs(const Path& file);
+Measurements readAtfs(const Path& file, const ImportOptions& options = {});
 
 }  // namespace earmatch

@@ -6,7 +6,6 @@
 
 #include "core/base/limits.h"
 #include "core/base/text.h"
-#include "core/io/mat_file.h"
 
 namespace earmatch {
 namespace {
@@ -25,32 +24,6 @@ bool isCutShort(SNDFILE* file) {
             return true;
     }
     return false;
-}
-
-Signal signalOf(const MatArray& samples, double rateHz) {
-    if (!(rateHz >= 1000 && rateHz <= 1e6)) fail("Its sampling rate is {} Hz. Store the right one as fs.", rateHz);
-    const std::size_t frames = samples.size(0) == 1 ? samples.real.size() : samples.size(0);
-    if (samples.real.size() / frames > limits::kMicrophones)
-        fail("It has more than {} channels. Save it as taps by channels.", limits::kMicrophones);
-    Signal signal{nearestInt(rateHz), {}};
-    for (auto first = samples.real.begin(); first != samples.real.end(); first += static_cast<std::ptrdiff_t>(frames)) {
-        if (!allFinite(signal.channels.emplace_back(first, first + static_cast<std::ptrdiff_t>(frames)))) {
-            fail("It holds a number that is not finite. Mend it and save it again.");
-        }
-    }
-    return signal;
-}
-
-Signal checkedResponse(const Path& file, Signal signal, double longestS, int channels) {
-    if (signal.frames() > longestS * signal.rateHz || count(signal.channels) > channels) {
-        failIn(file,
-               "It has {} channels and lasts {:.3g} s; the limits here are {} and {} s. Check that it is the right "
-               "file, or shorten it.",
-               signal.channels.size(), 1.0 * signal.frames() / signal.rateHz, channels, longestS);
-    }
-    if (std::ranges::all_of(signal.channels, [](auto& channel) { return energy(channel) == 0; }))
-        failIn(file, "It is silent. Choose another file.");
-    return signal;
 }
 
 }  // namespace
@@ -159,23 +132,16 @@ void writeAudio(const Path& file, const Signal& signal) {
     writer.commit();
 }
 
-Signal readRoomResponses(const Path& file) {
-    const auto fromMat = [&] {
-        const MatReader mat(file);
-        const MatArray responses = mat.array("roomIRs");
-        return signalOf(responses, mat.array("fs").real[0]);
-    };
-    return checkedResponse(file, kindOf(file) == FileKind::Mat ? reading(file, fromMat) : readAudio(file), 10,
-                           limits::kMicrophones);
-}
-
-Signal readHeadphoneFilter(const Path& file) {
-    const auto fromMat = [&] {
-        const MatReader mat(file);
-        const MatArray taps = mat.array("hpcf", "minPhase");
-        return signalOf(taps, mat.array("hpcf", "fs").real[0]);
-    };
-    return checkedResponse(file, kindOf(file) == FileKind::Mat ? reading(file, fromMat) : readAudio(file), 1, kEars);
+Signal checkedResponse(const Path& file, Signal signal, double longestS, int channels) {
+    if (signal.frames() > longestS * signal.rateHz || count(signal.channels) > channels) {
+        failIn(file,
+               "It has {} channels and lasts {:.3g} s; the limits here are {} and {} s. Check that it is the right "
+               "file, or shorten it.",
+               signal.channels.size(), 1.0 * signal.frames() / signal.rateHz, channels, longestS);
+    }
+    if (std::ranges::all_of(signal.channels, [](auto& channel) { return energy(channel) == 0; }))
+        failIn(file, "It is silent. Choose another file.");
+    return signal;
 }
 
 }  // namespace earmatch

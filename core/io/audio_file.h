@@ -52,10 +52,7 @@ private:
 Signal readAudio(const Path& file);
 void writeAudio(const Path& file, const Signal& signal);
 
-/// A room's impulse responses, one for each microphone: MAT with roomIRs and fs, or a sound file.
-Signal readRoomResponses(const Path& file);
-
-/// A headphone filter of one or two channels: MAT with a struct hpcf, or a sound file.
-Signal readHeadphoneFilter(const Path& file);
+/// Passes an impulse response of `file` through. Refuses one that is silent, too long, or of too many channels.
+Signal checkedResponse(const Path& file, Signal signal, double longestS, int channels);
 
 }  // namespace earmatch

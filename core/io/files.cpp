@@ -30,6 +30,32 @@ bool flushToDisk(const Path& path) {
 #endif
 }
 
+/// Files that people hold in place of the data that they mean.
+void refuseStandIn(const Path& file) {
+    std::string start(256, '\0');
+    start.resize(std::ifstream(file, std::ios::binary).read(start.data(), std::ssize(start)).gcount());
+    if (start.find("version https://git-lfs") <= 3) {  // after a byte-order mark at most
+        failIn(file,
+               "This is a Git LFS pointer, not the data itself. Run \"git lfs pull\" in its repository, or use the "
+               "download button on its web page.");
+    }
+    const bool zippedArrays = start.starts_with("PK\3\4") && start.find(".npy") != std::string::npos;
+    if (start.starts_with("\x93NUMPY") || zippedArrays) {
+        failIn(file,
+               "This is a NumPy file, which does not say what its numbers are. Save responses as SOFA or MAT "
+               "(scipy.io.savemat), and positions as CSV (numpy.savetxt).");
+    }
+    const std::string extension = lowered(file.extension().string());
+    const bool protocol = start.size() > 2 && start[0] == '\x80' && start[1] >= 2 && start[1] <= 5;
+    if (protocol || extension == ".pkl" || extension == ".pickle") {
+        failIn(file,
+               "This is a Python pickle, which only Python can read. Load it there, and save responses as SOFA or MAT "
+               "(scipy.io.savemat), and positions as CSV.");
+    }
+    if (lowered(trimmed(start)).starts_with("<!doctype html"))
+        failIn(file, "This is a web page, not the file that it shows. Use the page's button for the raw file.");
+}
+
 }  // namespace
 
 void checkReadable(const Path& file) {
@@ -41,6 +67,7 @@ void checkReadable(const Path& file) {
     if (!std::ifstream(file))
         failIn(file, "The file cannot be opened ({}). Check its permissions.", std::strerror(errno));
     if (fs::file_size(file, error) == 0) failIn(file, "The file is empty. Save or download it again.");
+    refuseStandIn(file);
 }
 
 std::string readStart(const Path& file, std::size_t bytes) {

@@ -28,7 +28,7 @@ std::vector<Vec3> microphonePositions(const Array& array) {
 
 void writeFilterSofa(const Path& file, const Design& design, std::span<const EarFilters> byYaw, double firstYawDeg) {
     SofaContents contents{SofaKind::Filters,
-                          "Binaural signal matching filters",
+                          kFiltersTitle,
                           describe(design),
                           1.0 * design.filters.rateHz,
                           design.filters.length,
@@ -174,6 +174,7 @@ void writeReproducedHrtf(const Path& file, const Design& design) {
     SofaContents contents{SofaKind::Hrirs,  "An array's reproduced HRTF",
                           describe(design), 1.0 * design.filters.rateHz,
                           length,           sources.fromHead};
+    contents.distanceM = design.options.distanceM;
     contents.taps.resize(static_cast<std::size_t>(size) * kEars * length);
     parallelRuns(size, 64, [&](int begin, int end) {
         const auto first = sources.grid.directions.begin();
@@ -199,6 +200,7 @@ void writeArraySofa(const Path& file, const Array& array, int rateHz) {
     const ImpulseResponses atfs = impulseResponses(*array.responses, directions, rateHz);
     SofaContents contents{SofaKind::Array, "Array transfer functions", array.description(), 1.0 * rateHz, atfs.length,
                           directions,      microphonePositions(array)};
+    contents.distanceM = measured != nullptr ? array.measuredAtM : array.distanceM;
     for (const float tap : atfs.taps) contents.taps.push_back(array.gain * tap);
     writeSofa(file, std::move(contents));
 }

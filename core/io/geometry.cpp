@@ -5,6 +5,7 @@
 #include "core/base/limits.h"
 #include "core/base/text.h"
 #include "core/io/files.h"
+#include "core/io/miro_file.h"
 #include "core/io/table.h"
 #include "core/io/text_file.h"
 
@@ -41,6 +42,24 @@ std::string compacted(std::string_view text) {
         }
     }
     return compact;
+}
+
+/// The channels of "map: (2, 3, 4, 5)", from 0; none if there is no such line.
+std::vector<int> odasMap(std::string_view compact, int microphones) {
+    constexpr int kMostChannels = 1024;
+    const std::size_t at = std::min(compact.find("map=("), compact.find("map=["));
+    if (at == std::string_view::npos) return {};
+    const std::string_view list = compact.substr(at + 5, compact.find_first_of(")]", at) - at - 5);
+    std::vector<int> map = parseIndexList(list, kMostChannels, "its map");
+    if (count(map) != microphones)
+        fail("Its map has {} channels for {} microphones. Give one for each.", map.size(), microphones);
+    return map;
+}
+
+/// Whether it begins as JSON does. A table's header may begin with a unit in brackets.
+bool looksLikeJson(std::string_view text) {
+    text = trimmed(text);
+    return text.starts_with('{') || (text.starts_with('[') && trimmed(text.substr(1)).find_first_of("[{") == 0);
 }
 
 Geometry parseOdas(std::string_view compact) {
@@ -80,18 +99,34 @@ double metresPer(ImportOptions::Unit unit) {
     return std::array{0.0, 1.0, 0.01, 0.001, 0.0254}[static_cast<int>(unit)];
 }
 
-Geometry parseGeometry(std::string_view text, const ImportOptions& options, double radiusM) {
-    const bool xml = trimmed(text).starts_with('<');
-    const std::string compact = xml || text.find("mics") == std::string_view::npos ? "" : compacted(text);
-    if (!xml && compact.find("mics=(") == std::string::npos) return parseGeometryTable(text, options, radiusM);
-    Geometry geometry = xml ? parseAcoular(text) : parseOdas(compact);
+namespace {
+
+/// For formats that say what their coordinates are.
+Geometry withOptions(Geometry geometry, const ImportOptions& options, bool cartesian) {
+    const bool agrees = cartesian && options.coordinates == ImportOptions::Coordinates::Cartesian;
+    if (options.coordinates != ImportOptions::Coordinates::Auto && !agrees)
+        geometry.warnings.emplace_back("This format says what its coordinates are, so --coordinates has no effect.");
     if (options.unit == ImportOptions::Unit::Auto) return geometry;
     for (Microphone& microphone : geometry.microphones)
         microphone.positionM = microphone.positionM * metresPer(options.unit);
     return geometry;
 }
 
+}  // namespace
+
+Geometry parseGeometry(std::string_view text, const ImportOptions& options, double radiusM) {
+    if (trimmed(text).starts_with('<')) return withOptions(parseAcoular(text), options, true);
+    if (looksLikeJson(text))
+        return withOptions(parseGeometryJson(text, options), {.coordinates = options.coordinates}, true);
+    const std::string compact = text.find("mics") == std::string_view::npos ? "" : compacted(text);
+    if (compact.find("mics=(") == std::string::npos) return parseGeometryTable(text, options, radiusM);
+    Geometry geometry = parseOdas(compact);
+    if (!options.firstEdition) geometry.recordedOn = odasMap(compact, count(geometry.microphones));
+    return withOptions(std::move(geometry), options, true);
+}
+
 Geometry readGeometry(const Path& file, const ImportOptions& options, double radiusM) {
+    if (isMiro(file)) return reading(file, [&] { return withOptions(readMiroGeometry(file), options, false); });
     Geometry geometry = reading(file, [&] { return parseGeometry(readText(file), options, radiusM); });
     const bool hasNames = std::ranges::any_of(geometry.microphones, [](auto& m) { return !m.name.empty(); });
     if (const std::string guess = codePageWarning(file); hasNames && !guess.empty()) geometry.warnings.push_back(guess);

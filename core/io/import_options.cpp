@@ -1,5 +1,7 @@
 #include "core/io/import_options.h"
 
+#include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "core/base/error.h"
@@ -18,6 +20,23 @@ std::array<Vec3, 3> parseAxes(const std::string& axes) {
         fail("The axes \"{}\" are not understood. Say where x, y and z point, as in left,up,front.", excerpt(axes));
     }
     return result;
+}
+
+bool areColatitudes(const std::vector<std::pair<double, double>>& anglesDeg) {
+    constexpr double kSlackDeg = 0.5;
+    std::array<bool, 4> quadrants{};
+    double least = INFINITY, most = -INFINITY;
+    for (const auto& [azimuth, second] : anglesDeg) {
+        if (!std::isfinite(azimuth + second)) return false;
+        // The quadrants are entered only past their borders, so that half a circle with both its ends counts as two.
+        const double turned = std::clamp(wrapDegrees(azimuth) + 180, 0.0, 359.0);
+        if (std::abs(std::remainder(turned, 180)) > kSlackDeg) quadrants[static_cast<int>(turned / 90)] = true;
+        least = std::min(least, second);
+        most = std::max(most, second);
+    }
+    const bool allRound = std::ranges::count(quadrants, true) >= 3;
+    const bool ringAtPole = least > 90 - kSlackDeg && most < 90 + kSlackDeg;
+    return allRound && least > -kSlackDeg && most < 180 + kSlackDeg && (most > 90 + kSlackDeg || ringAtPole);
 }
 
 Vec3 ImportOptions::oriented(const Vec3& v) const {

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "core/sphere/direction.h"
 
@@ -20,6 +22,9 @@ struct ImportOptions {
     double bandLowHz = 0, bandHighHz = 0;  // 0 follows the file
     bool retime = false;
     bool conjugate = false;
+    std::string leaveOut;  // measured directions; see screen()
+    /// For version 1 of the listening tests: the file is taken as that did. No setting leads here.
+    bool firstEdition = false;
 
     /// A position or direction of the file, in Earmatch's axes.
     Vec3 oriented(const Vec3& v) const;
@@ -27,6 +32,12 @@ struct ImportOptions {
     std::vector<int> chosenChannels(int available) const;
     bool operator==(const ImportOptions&) const = default;
 };
+
+/// Whether the second of these pairs of azimuth and "elevation", in degrees, is plainly measured from the top. Being
+/// over 90 is no proof: some files write straight down as 270, and some go over the top with half the azimuths.
+bool areColatitudes(const std::vector<std::pair<double, double>>& anglesDeg);
+inline constexpr const char* kReadAsColatitudes =
+    "The file's elevations run from 0° to 180°, so they were read as colatitudes, from the top down.";
 
 /// The directions of a file's x, y and z. Refuses text that does not name three different axes.
 std::array<Vec3, 3> parseAxes(const std::string& axes);

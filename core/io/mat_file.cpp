@@ -84,6 +84,20 @@ void checkWhole(const Path& file) {
 
 }  // namespace
 
+Signal signalOf(const MatArray& samples, double rateHz) {
+    if (!(rateHz >= 1000 && rateHz <= 1e6)) fail("Its sampling rate is {} Hz. Store the right one as fs.", rateHz);
+    const std::size_t frames = samples.size(0) == 1 ? samples.real.size() : samples.size(0);
+    if (samples.real.size() / frames > limits::kMicrophones)
+        fail("It has more than {} channels. Save it as taps by channels.", limits::kMicrophones);
+    Signal signal{nearestInt(rateHz), {}};
+    for (auto first = samples.real.begin(); first != samples.real.end(); first += static_cast<std::ptrdiff_t>(frames)) {
+        if (!allFinite(signal.channels.emplace_back(first, first + static_cast<std::ptrdiff_t>(frames)))) {
+            fail("It holds a number that is not finite. Mend it and save it again.");
+        }
+    }
+    return signal;
+}
+
 MatReader::MatReader(const Path& file) {
     if (kindOf(file) != FileKind::Mat) failIn(file, "This is not a MAT file. Save it from MATLAB with -v7 or -v7.3.");
     checkWhole(file);
@@ -94,6 +108,23 @@ MatReader::MatReader(const Path& file) {
 
 MatReader::~MatReader() {
     Mat_Close(file_);
+}
+
+bool MatReader::has(const std::string& variable, const std::string& field) const {
+    const MatVariable found(Mat_VarReadInfo(file_, variable.c_str()), Mat_VarFree);
+    return found && found->class_type == MAT_C_STRUCT &&
+           Mat_VarGetStructFieldByName(found.get(), field.c_str(), 0) != nullptr;
+}
+
+std::string MatReader::structWith(const std::string& field) const {
+    std::size_t size = 0;
+    const char* const* listed = Mat_GetDir(file_, &size);
+    std::vector<std::string> names;
+    for (std::size_t i = 0; listed != nullptr && i < size; ++i)
+        names.emplace_back(listed[i] != nullptr ? listed[i] : "");
+    const auto found =
+        std::ranges::find_if(names, [&](const std::string& name) { return !name.empty() && has(name, field); });
+    return found == names.end() ? "" : *found;
 }
 
 bool MatReader::has(const std::string& variable) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/base/numbers.h"
+#include "core/dsp/signal.h"
 #include "core/io/netcdf_file.h"
 
 struct _mat_t;
@@ -16,6 +17,9 @@ struct MatArray {
     std::size_t size(std::size_t dimension) const { return dimension < shape.size() ? shape[dimension] : 1; }
 };
 
+/// Taps by channels, or one row of taps, as sound. Refuses numbers that are not finite, and too many channels.
+Signal signalOf(const MatArray& samples, double rateHz);
+
 /// A MAT file of version 5 to 7.3, open for reading.
 class MatReader {
 public:
@@ -25,6 +29,9 @@ public:
     ~MatReader();
 
     bool has(const std::string& variable) const;
+    bool has(const std::string& variable, const std::string& field) const;
+    /// The name of the first struct that has this field; empty if none has.
+    std::string structWith(const std::string& field) const;
     /// A variable, or a field of one that is a struct. Refuses one that is missing, empty, too large or not numeric.
     MatArray array(const std::string& variable, const std::string& field = "") const;
 

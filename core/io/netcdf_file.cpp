@@ -1,5 +1,6 @@
 #include "core/io/netcdf_file.h"
 
+#include <array>
 #include <utility>
 
 #include <hdf5.h>
@@ -57,14 +58,36 @@ int NetCdfReader::idOf(const std::string& variable) const {
     return id;
 }
 
-std::vector<std::size_t> NetCdfReader::shape(const std::string& variable) const {
+std::vector<int> NetCdfReader::dimensionIdsOf(const std::string& variable) const {
     int rank = 0;
     checkRead(nc_inq_varndims(id_, idOf(variable), &rank), variable);
-    std::vector<int> dimensions(rank);
-    checkRead(nc_inq_vardimid(id_, idOf(variable), dimensions.data()), variable);
-    std::vector<std::size_t> sizes(rank);
-    for (int i = 0; i < rank; ++i) checkRead(nc_inq_dimlen(id_, dimensions[i], &sizes[i]), variable);
+    std::vector<int> ids(rank);
+    checkRead(nc_inq_vardimid(id_, idOf(variable), ids.data()), variable);
+    return ids;
+}
+
+std::vector<std::size_t> NetCdfReader::shape(const std::string& variable) const {
+    std::vector<std::size_t> sizes;
+    for (const int dimension : dimensionIdsOf(variable))
+        checkRead(nc_inq_dimlen(id_, dimension, &sizes.emplace_back()), variable);
     return sizes;
+}
+
+std::string NetCdfReader::dimensions(const std::string& variable) const {
+    std::string letters;
+    for (const int dimension : dimensionIdsOf(variable)) {
+        std::array<char, NC_MAX_NAME + 1> name{};
+        checkRead(nc_inq_dimname(id_, dimension, name.data()), variable);
+        letters += name[0];
+    }
+    return letters;
+}
+
+std::vector<float> NetCdfReader::block(const std::string& variable, const std::vector<std::size_t>& first,
+                                       const std::vector<std::size_t>& sizes) const {
+    std::vector<float> values(static_cast<std::size_t>(sizeOf(sizes)));
+    checkRead(nc_get_vara_float(id_, idOf(variable), first.data(), sizes.data(), values.data()), variable);
+    return values;
 }
 
 std::vector<double> NetCdfReader::numbers(const std::string& variable) const {

@@ -21,15 +21,21 @@ public:
     bool has(const std::string& variable) const;
     /// Refuses a variable that is missing.
     std::vector<std::size_t> shape(const std::string& variable) const;
+    /// The first letters of its dimensions' names, as in "MRN".
+    std::string dimensions(const std::string& variable) const;
     /// All of a variable, whatever its stored type. Refuses one of more than a few million numbers.
     std::vector<double> numbers(const std::string& variable) const;
     /// The same into `out`, which must have the variable's size.
     void read(const std::string& variable, std::span<float> out) const;
+    /// The block of `sizes` that begins at `first`. The caller checks those against its shape and the limits.
+    std::vector<float> block(const std::string& variable, const std::vector<std::size_t>& first,
+                             const std::vector<std::size_t>& sizes) const;
     /// A text attribute of a variable, or of the file if `variable` is empty. Empty if there is none.
     std::string attribute(const std::string& variable, const std::string& name) const;
 
 private:
     int idOf(const std::string& variable) const;
+    std::vector<int> dimensionIdsOf(const std::string& variable) const;
 
     std::unique_lock<std::recursive_mutex> lock_ = lockHdf5();
     int id_ = -1;

@@ -57,15 +57,17 @@ void writeSofa(const Path& file, SofaContents contents) {
         sofa.variable("ListenerView", "MC", flattened(contents.directions), cartesian);
         sofa.variable("SourcePosition", "IC", {0, 0, 0}, cartesian);
     } else {
-        // The responses are to plane waves; the distance only says "far".
-        for (Vec3& v : contents.directions) v = {std::fmod(azimuthDeg(v) + 360, 360), elevationDeg(v), 3};
+        // For plane waves the distance only says "far".
+        const double distanceM = std::isinf(contents.distanceM) ? 3 : contents.distanceM;
+        for (Vec3& v : contents.directions) v = {std::fmod(azimuthDeg(v) + 360, 360), elevationDeg(v), distanceM};
         sofa.variable("ListenerView", "IC", {1, 0, 0}, cartesian);
         sofa.variable("SourcePosition", "MC", flattened(contents.directions),
                       {{"Type", "spherical"}, {"Units", "degree, degree, metre"}});
     }
     sofa.variable("Data.IR", filters ? "MRNE" : "MRN", std::move(contents.taps));
     sofa.variable("Data.SamplingRate", "I", {contents.rateHz}, {{"Units", "hertz"}});
-    sofa.variable("Data.Delay", filters ? "IRE" : "IR", std::vector<double>(receivers.size() * emitters.size()));
+    sofa.variable("Data.Delay", filters ? "MRE" : "IR",
+                  std::vector<double>((filters ? contents.directions.size() : 1) * receivers.size() * emitters.size()));
     sofa.commit();
 }
 

@@ -78,6 +78,16 @@ std::string decodeText(std::string_view bytes) {
     return text;
 }
 
+bool holdsText(const Path& file) {
+    const std::string start = readStart(file, 4096);
+    try {
+        decodeText(start);
+        return true;
+    } catch (const InputError&) {
+        return false;
+    }
+}
+
 std::string codePageWarning(const Path& file) {
     if (!std::filesystem::is_regular_file(file)) return {};
     const std::string bytes = readStart(file, limits::kTextBytes);

@@ -13,6 +13,9 @@ std::string decodeText(std::string_view bytes);
 /// Refuses a file past limits::kTextBytes.
 std::string readText(const Path& file);
 
+/// Whether a file begins as text does.
+bool holdsText(const Path& file);
+
 /// A sentence if readText() has to guess the file's code page; else empty.
 std::string codePageWarning(const Path& file);
 

@@ -118,6 +118,23 @@ std::vector<std::string> firstEditionFaults(const TestPlan& plan) {
     if (anyScene([](const Scene& s) { return s.hasSources() && s.sensorNoise; }) &&
         anyDesign([&](const Setup& s) { return s.design.snrDb != reference.design.snrDb; }))
         faults.emplace_back("Each design has sensor noise at its own SNR.");
+    const auto hasNearSource = [](const Scene& s) {
+        return s.simulated() && std::ranges::any_of(s.sources, [&](const Source& one) {
+                   return length(one.positionM - s.listenerM) < 1;
+               });
+    };
+    if (anyScene(hasNearSource))
+        faults.emplace_back("Its near sources are plane waves, whose level differences are too small.");
+    const auto readsFiles = [](Setup setup) {
+        bool any = false;
+        forEachFile(setup, [&](const std::string&) { any = true; });
+        return any;
+    };
+    if (readsFiles(reference) || anyDesign(readsFiles)) {
+        faults.emplace_back(
+            "Its arrays and HRTFs are read as they were then, unscreened and without a fixed listener's pose. Open "
+            "them on the Analyse page to see whether that matters.");
+    }
     faults.emplace_back("Its trials differ in loudness, and may drive the limiter.");
     faults.emplace_back(
         "With a tracker, levels are matched only straight ahead, and designs follow a tilt later than the reference.");

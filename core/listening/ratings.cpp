@@ -1,6 +1,7 @@
 #include "core/listening/ratings.h"
 
 #include <map>
+#include <set>
 
 #include "core/base/numbers.h"
 #include "core/base/text.h"
@@ -11,7 +12,8 @@
 namespace earmatch {
 namespace {
 
-const std::vector<std::string> kRequiredColumns = {"session_uuid", "trial_id", "rating_stimulus", "rating_score"};
+const std::vector<std::string> kRequiredColumns = {"trial_id", "rating_stimulus", "rating_score"};
+constexpr const char* kListenerColumn = "session_uuid";
 
 std::string columnName(std::string_view cell) {
     return joined(wordsOf(cell), "_");
@@ -60,7 +62,7 @@ Rating ratingOf(const TableRow& row, const TableRow& header, const std::vector<s
     for (int column = 0; column < count(names); ++column) {
         const std::string& name = names[column];
         const std::string_view cell = row.cell(column);
-        if (plainText(cell).empty() && std::ranges::count(kRequiredColumns, name) > 0)
+        if (plainText(cell).empty() && (std::ranges::count(kRequiredColumns, name) > 0 || name == kListenerColumn))
             fail("Line {} has no {}. Fill it in, or remove the row.", row.line, name);
         if (name == "rating_score") {
             const std::optional<double> score = parseCellNumber(cell);
@@ -83,6 +85,58 @@ Rating ratingOf(const TableRow& row, const TableRow& header, const std::vector<s
     return rating;
 }
 
+/// webMUSHRA's tagged releases write no id. There a listener's rows share their answers to the questionnaire, which
+/// stand before the trial. Among rows with the same answers, a new listener begins where a trial starts over.
+void tellListenersApart(std::vector<Rating>& ratings, const std::vector<std::string>& questionnaires) {
+    struct Group {
+        std::vector<int> rows;
+        std::map<std::pair<std::string, std::string>, int> timesRated;  // by trial and condition
+    };
+    std::map<std::string, Group> groups;
+    std::vector<int> turns(ratings.size());  // how often each row's item was rated before, in its group
+    for (int row = 0; row < count(ratings); ++row) {
+        Group& group = groups[questionnaires[row]];
+        group.rows.push_back(row);
+        turns[row] = group.timesRated[{ratings[row].trial, ratings[row].condition}]++;
+    }
+    for (const auto& [answers, group] : groups) {
+        // If all rated everything, the nth rating of an item is the nth listener's, even in a table that was sorted.
+        const int often = group.timesRated.begin()->second;
+        if (std::ranges::all_of(group.timesRated, [&](const auto& item) { return item.second == often; })) continue;
+        std::set<std::pair<std::string, std::string>> rated;
+        std::set<std::string> finished;
+        for (int turn = 0, last = -1; const int row : group.rows) {
+            const Rating& rating = ratings[row];
+            if (last >= 0 && ratings[last].trial != rating.trial) finished.insert(ratings[last].trial);
+            if (finished.contains(rating.trial) || rated.contains({rating.trial, rating.condition})) {
+                ++turn;
+                rated.clear();
+                finished.clear();
+            }
+            rated.insert({rating.trial, rating.condition});
+            turns[row] = turn;
+            last = row;
+        }
+    }
+    std::map<std::pair<std::string, int>, int> numbers;
+    for (int row = 0; row < count(ratings); ++row) {
+        ratings[row].listener =
+            std::to_string(numbers.try_emplace({questionnaires[row], turns[row]}, count(numbers) + 1).first->second);
+        ratings[row].listenerInferred = true;
+    }
+}
+
+/// The cells before the trial, in one string. A column that only numbers the rows is no answer.
+std::string questionnaireOf(const TableRow& row, const std::vector<std::string>& names) {
+    std::string answers;
+    for (int column = 0; names[column] != "trial_id" && !names[column].starts_with("rating_"); ++column) {
+        const bool isAnswer = !names[column].empty() && !names[column].starts_with("unnamed") &&
+                              names[column] != "scene" && names[column] != "attribute";
+        if (isAnswer) answers += plainText(row.cell(column)) + '\n';
+    }
+    return answers;
+}
+
 }  // namespace
 
 bool isReferenceOrAnchor(const std::string& condition) {
@@ -98,13 +152,20 @@ std::vector<Rating> parseRatings(std::string_view text) {
         const auto columns = std::ranges::count(names, name);
         if (columns != 1) fail("Its header has {} columns named {}. Give it exactly one.", columns, name);
     }
+    const auto listenerColumns = std::ranges::count(names, kListenerColumn);
+    if (listenerColumns > 1)
+        fail("Its header has {} columns named {}. Give it one at most.", listenerColumns, kListenerColumn);
     std::vector<Rating> ratings;
+    std::vector<std::string> questionnaires;
     for (const TableRow& row : rows) {
         // Files that were joined end to end repeat their header.
-        const bool note = row.cell(0).starts_with('#') && row.cells.size() < kRequiredColumns.size();
-        if (row.cells != rows.front().cells && !note) ratings.push_back(ratingOf(row, rows.front(), names));
+        const bool note = row.cell(0).starts_with('#') && row.cells.size() <= kRequiredColumns.size();
+        if (row.cells == rows.front().cells || note) continue;
+        ratings.push_back(ratingOf(row, rows.front(), names));
+        if (listenerColumns == 0) questionnaires.push_back(questionnaireOf(row, names));
     }
     if (ratings.empty()) fail("It has a header but no ratings. Choose a file from a test that someone has taken.");
+    if (listenerColumns == 0) tellListenersApart(ratings, questionnaires);
     return ratings;
 }
 

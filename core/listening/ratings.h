@@ -30,6 +30,8 @@ struct Rating {
     std::string scene, attribute;
     /// Every other column, in the file's order.
     std::vector<std::pair<std::string, std::string>> extras;
+    /// The file names no listeners, so they were told apart and numbered.
+    bool listenerInferred = false;
 
     const std::string& sceneOrTrial() const { return scene.empty() ? trial : scene; }
     bool operator==(const Rating&) const = default;

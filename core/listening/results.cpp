@@ -180,6 +180,12 @@ Results analyseRatings(const Ratings& all, bool screening) {
                     distinct(ratings, &Rating::condition),
                     distinct(ratings, &Rating::sceneOrTrial),
                     distinct(ratings, &Rating::attribute)};
+    if (std::ranges::any_of(ratings, &Rating::listenerInferred)) {
+        const std::size_t found = distinct(ratings, &Rating::listener).size();
+        results.notes.push_back(fmt::format(
+            "The file has no session_uuid. {} listener{} found, by the questionnaire and by a trial starting over.",
+            found, found == 1 ? " was" : "s were"));
+    }
     if (count(results.conditions) > kMostConditions || count(results.scenes) > kMostScenes ||
         count(results.attributes) > kMostAttributes || count(distinct(ratings, &Rating::listener)) > kMostListeners) {
         fail(

@@ -122,7 +122,10 @@ Stimuli::Stimuli(TestPlan plan, int rateHz, bool tracked, const std::stop_token&
         checkPoses(plan_, scene);
         scene.scene.room.firstEdition = plan_.firstEdition;
     }
-    for (Condition& condition : plan_.conditions) condition.setup.design.firstEdition = plan_.firstEdition;
+    if (plan_.firstEdition) {
+        plan_.reference = asFirstEdition(plan_.reference);
+        for (Condition& condition : plan_.conditions) condition.setup = asFirstEdition(condition.setup);
+    }
     makeBanks(stop);
 
     std::set<Equalisation> equalisations;

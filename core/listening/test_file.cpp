@@ -18,8 +18,7 @@ constexpr double kSameDesignDb = 0.2;
 
 std::array<double, 2> figuresOf(const TestPlan& plan, const Condition& condition, const std::stop_token& stop) {
     if (!condition.files.empty()) return {};
-    Setup setup = condition.setup;
-    setup.design.firstEdition = plan.firstEdition;
+    const Setup setup = plan.firstEdition ? asFirstEdition(condition.setup) : condition.setup;
     const Summary summary = outcomeOf(setup, stop)->report.summary;
     return {summary.ildErrorDb, summary.magnitudeErrorDb};
 }

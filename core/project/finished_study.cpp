@@ -17,6 +17,7 @@ std::vector<std::pair<double, Summary>> byYawOf(const Design& design, const std:
     const std::vector<Summary> figures =
         againstRotation(design.array, design.hrtf, design.options, yawsDeg, stop, progress);
     std::vector<std::pair<double, Summary>> byYaw;
+    byYaw.reserve(yawsDeg.size());
     for (int i = 0; i < count(yawsDeg); ++i) byYaw.emplace_back(yawsDeg[i], figures[i]);
     return byYaw;
 }
@@ -52,6 +53,9 @@ FinishedStudy runStudy(const StudyInputs& inputs, const Path& hrtfFolder, const 
             break;
         case Study::Worth:
             found.worth = worthOfMicrophones(*designOf(setup, {stop}), stop, progress);
+            break;
+        case Study::Distance:
+            found.byDistance = againstDistance(*designOf(setup, {stop}), stop, progress);
             break;
         case Study::Count:
             found.scoreByCount =

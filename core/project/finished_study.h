@@ -12,8 +12,8 @@
 /// was computed from, and is found again only by those.
 namespace earmatch {
 
-enum class Study { Rotation, Hrtfs, Tolerances, Worth, Count };
-constexpr int kStudies = 5;
+enum class Study { Rotation, Hrtfs, Tolerances, Worth, Count, Distance };
+constexpr int kStudies = 6;
 
 /// The settings that a study reads. Those that it does not read have their defaults.
 struct StudyInputs {
@@ -35,7 +35,8 @@ struct FinishedStudy {
     Study study = Study::Rotation;
     std::string inputsId;
 
-    std::vector<std::pair<double, Summary>> byYaw;  // in degrees, of the head against the array
+    std::vector<std::pair<double, Summary>> byYaw;       // in degrees, of the head against the array
+    std::vector<std::pair<double, Summary>> byDistance;  // in metres
     AcrossHrtfs hrtfs;
     Ensemble tolerances;
     std::vector<MicrophoneWorth> worth;

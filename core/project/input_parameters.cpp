@@ -51,7 +51,7 @@ Parameters<Setup> sourceAndImportParameters() {
         parameter(EARMATCH_FIELD(Setup, array.import.coordinates),
                   {.key = "coordinates",
                    .label = "Columns",
-                   .help = "What a table's columns are, if its header does not say.",
+                   .help = "What the file's coordinates are, if it does not say, or says wrongly.",
                    .choices = {{"auto", "From the file"},
                                {"xyz", "x, y, z"},
                                {"elevation", "Azimuth, elevation, radius"},
@@ -95,7 +95,7 @@ Parameters<Setup> sourceAndImportParameters() {
     };
 }
 
-Parameters<Setup> placementParameters() {
+Parameters<Setup> arrayMendingParameters() {
     const auto shift = [](const char* key, const char* label) {
         return ParameterInfo{.key = key,
                              .label = label,
@@ -115,6 +115,10 @@ Parameters<Setup> placementParameters() {
                              .slider = {-90, 90}};
     };
     return {
+        parameter(EARMATCH_FIELD(Setup, array.import.leaveOut),
+                  {.key = "leave-out",
+                   .label = "Leave out",
+                   .help = "Measured directions not to use, by their numbers in the file, such as 31-41."}),
         parameter(EARMATCH_FIELD(Setup, array.muted),
                   {.key = "mute",
                    .label = "Muted",
@@ -141,6 +145,21 @@ Parameters<Setup> hrtfParameters() {
                    .label = "Re-time the HRTF",
                    .help = "Evens out the timing between the HRTF's directions. ITD and ILD stay as they are."},
                   measured),
+        parameter(
+            EARMATCH_FIELD(Setup, hrtf.options.mirror),
+            {.key = "hrtf-mirror",
+             .label = "Mirror the azimuths",
+             .help = "For a set whose azimuths run clockwise. With swapped ears too, it gives the mirrored head."},
+            measured),
+        parameter(
+            EARMATCH_FIELD(Setup, hrtf.options.swapEars),
+            {.key = "hrtf-swap-ears", .label = "Swap the ears", .help = "For a set that has the right ear first."},
+            measured),
+        parameter(EARMATCH_FIELD(Setup, hrtf.options.leaveOut),
+                  {.key = "hrtf-leave-out",
+                   .label = "Leave out",
+                   .help = "The HRTF's directions not to use, by their numbers in the file, such as 31-41."},
+                  measured),
     };
 }
 
@@ -148,7 +167,7 @@ Parameters<Setup> hrtfParameters() {
 
 Parameters<Setup> inputParameters() {
     Parameters<Setup> all = sourceAndImportParameters();
-    for (const Parameters<Setup>& part : {placementParameters(), hrtfParameters()}) {
+    for (const Parameters<Setup>& part : {arrayMendingParameters(), hrtfParameters()}) {
         for (const Parameter<Setup>& added : part) all.emplace_back(added).storedOnlyIfSet = true;
     }
     return all;

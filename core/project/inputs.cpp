@@ -11,22 +11,27 @@
 #include "core/io/files.h"
 #include "core/io/geometry.h"
 #include "core/io/sofa.h"
+#include "core/project/parameters.h"
 
 namespace earmatch {
 namespace {
 
 Array importMeasured(const Path& file, const ImportOptions& options, const Placement& placement) {
-    static Memo<FileStamp, Measurements> files(1);
-    const auto whole = files.get(FileStamp(file), [&] { return readAtfs(file); });
+    static Memo<std::tuple<FileStamp, ImportOptions::Coordinates, bool>, Measurements> files(1);
+    const auto whole = files.get({FileStamp(file), options.coordinates, options.firstEdition},
+                                 [&] { return readAtfs(file, options); });
     const std::vector<int> channels = options.chosenChannels(whole->receivers);
     std::vector<int> directions(whole->directions.size());
     std::iota(directions.begin(), directions.end(), 0);
 
-    Measurements set = withoutRepeats(subset(*whole, directions, channels));
+    Measurements set = subset(*whole, directions, channels);
     if (!options.channels.empty())
         std::erase_if(set.warnings, [](auto& text) { return text.find("--channels") != std::string::npos; });
     for (Vec3& v : set.directions) v = options.oriented(v);
     for (Vec3& v : set.receiversM) v = options.oriented(v);
+    std::shared_ptr<const DirectionSurvey> survey;
+    if (!options.firstEdition) survey = std::make_shared<DirectionSurvey>(screen(set, SetUse::Array, options.leaveOut));
+    set = withoutRepeats(std::move(set));
     if (options.conjugate) reverseTime(set);
     if (options.bandLowHz > 0) set.band.lowHz = options.bandLowHz;
     if (options.bandHighHz > 0) set.band.highHz = options.bandHighHz;
@@ -38,6 +43,7 @@ Array importMeasured(const Path& file, const ImportOptions& options, const Place
     }
     place(set, placement);
     Array array = measuredArray(file.filename().string(), std::move(set));
+    array.survey = survey;
     array.fileChannels = whole->receivers;
     array.chosenChannels = channels;
     return array;
@@ -74,8 +80,16 @@ Array importModelled(const ArraySpec& spec, std::string name, const Geometry& ge
         microphones = placed(std::move(microphones), {.shiftM = head.centreM * -1});
         radiusM = head.radiusM;
     }
-    const Layout layout = withBody(placed(std::move(microphones), spec.placement), body, radiusM);
+    microphones = placed(std::move(microphones), spec.placement);
+    BodyGuess guess{.body = body == Body::Auto ? geometry.body : body};
+    if (guess.body == Body::Auto && radiusM == 0 && spec.edited.empty() && !spec.import.firstEdition)
+        guess = guessBody(microphones);
+    const Layout layout = withBody(std::move(microphones), guess.body, radiusM);
     Array array = modelledArray(std::move(name), layout);
+    if (!guess.doubt.empty()) array.warnings.push_back(guess.doubt);
+    for (const int channel : channels) {
+        if (!geometry.recordedOn.empty()) array.recordedOn.push_back(geometry.recordedOn[channel]);
+    }
     if (const std::string doubt = doubtAboutOrigin(layout); radiusM == 0 && !doubt.empty())
         array.warnings.push_back(doubt);
     array.fileChannels = count(geometry.microphones);
@@ -101,8 +115,7 @@ Array namedAndMuted(const ArraySpec& spec) {
     return withNamesAndMutes(array, microphones);
 }
 
-Array makeArray(const ArraySpec& spec) {
-    if (!spec.muted.empty() || !spec.names.empty()) return namedAndMuted(spec);
+Array importArray(const ArraySpec& spec) {
     if (!spec.edited.empty()) return importModelled(spec, "edited layout", {spec.edited}, spec.body, spec.radiusM);
     if (const Preset* preset = findPreset(spec.source)) {
         const Layout layout = spec.radiusM > 0 ? scaledTo(preset->layout, spec.radiusM) : preset->layout;
@@ -122,8 +135,38 @@ Array makeArray(const ArraySpec& spec) {
     });
 }
 
+/// Adds a sentence for each of these settings that is set, though it does nothing for `what`.
+void warnOfIdle(const Setup& setup, const std::vector<std::string>& keys, const char* what,
+                std::vector<std::string>& warnings) {
+    for (const std::string& key : keys) {
+        const Parameter<Setup>& parameter = *findParameter(setupParameters(), key);
+        if (parameter.get(setup) != parameter.get({}))
+            warnings.push_back(fmt::format("--{} has no effect on {}.", key, what));
+    }
+}
+
+Array makeArray(const ArraySpec& spec) {
+    if (!spec.muted.empty() || !spec.names.empty()) return namedAndMuted(spec);
+    Array array = importArray(spec);
+    const Setup setup{.array = spec};
+    if (array.kind == Array::Kind::Measured) {
+        warnOfIdle(setup, {"body", "radius", "units"}, "a measured array", array.warnings);
+        return array;
+    }
+    warnOfIdle(setup, {"band-low", "band-high", "retime", "conjugate", "leave-out"}, "a modelled array",
+               array.warnings);
+    if (!spec.edited.empty() || findPreset(spec.source) != nullptr)
+        warnOfIdle(setup, {"units", "coordinates"}, "an array that is read from no file", array.warnings);
+    return array;
+}
+
 Hrtf makeHrtf(const HrtfSpec& spec) {
-    if (spec.source == kSphericalHead) return sphericalHead();
+    if (spec.source == kSphericalHead) {
+        Hrtf head = sphericalHead();
+        warnOfIdle({.hrtf = spec}, {"hrtf-retime", "hrtf-mirror", "hrtf-swap-ears", "hrtf-leave-out"},
+                   "the spherical head", head.warnings);
+        return head;
+    }
     if (!spec.source.empty()) return readHrtf(spec);
     const Path file = defaultHrtfFile();
     if (file.empty()) return sphericalHead();
@@ -158,7 +201,7 @@ Hrtf loadHrtf(const HrtfSpec& spec) {
 
 Hrtf readHrtf(const HrtfSpec& spec) {
     const Path file = spec.source;
-    Measurements set = readSofa(file);
+    Measurements set = readSofa(file, SetUse::Hrtf, {.firstEdition = spec.options.firstEdition});
     // libmysofa sees only files that netCDF has found sound, and reads them while the set is prepared.
     auto complaint = std::async(std::launch::async, libmysofaComplaint, file);
     Hrtf hrtf = reading(file, [&] { return measuredHrtf(file.stem().string(), std::move(set), spec.options); });

@@ -1,3 +1,4 @@
+#include "core/audition/channel_map.h"
 #include "core/base/limits.h"
 #include "core/project/parameters.h"
 
@@ -57,6 +58,21 @@ const Parameters<Scene>& sceneParameters() {
                    .help = "The array's recording, or its responses in a measured room.",
                    .kind = ParameterInfo::Kind::File},
                   fromFile),
+        parameter(EARMATCH_FIELD(Scene, position),
+                  {.key = "position",
+                   .label = "Position",
+                   .help = "Which of the measured positions in a SOFA file of room responses to use.",
+                   .range = {1, limits::kMeasuredDirections},
+                   .storedOnlyIfSet = true},
+                  [](const Scene& s) { return s.kind == Scene::Kind::MeasuredRoom; }),
+        parameter(EARMATCH_FIELD(Scene, recordingChannels),
+                  {.key = "recording-channels",
+                   .label = "Recording channels",
+                   .help = "Where the microphones are in a recording or live input that has other channels too, such "
+                           "as 2-5. Empty follows an ODAS file's map, or else takes all.",
+                   .checkText = checkRecordingChannels,
+                   .storedOnlyIfSet = true},
+                  [](const Scene& s) { return !s.simulated(); }),
         parameter(EARMATCH_FIELD(Scene, room.sizeM.x), side("room-x", "Length"), room),
         parameter(EARMATCH_FIELD(Scene, room.sizeM.y), side("room-y", "Width"), room),
         parameter(EARMATCH_FIELD(Scene, room.sizeM.z), side("room-z", "Height"), room),
@@ -196,7 +212,8 @@ const Parameters<Playback>& playbackParameters() {
         parameter(EARMATCH_FIELD(Playback, headphones),
                   {.key = "headphones",
                    .label = "Headphones",
-                   .help = "A filter that takes out the headphones' own colour: WAV, or MAT with hpcf.",
+                   .help = "Takes out the headphones' own colour: a filter as WAV or MAT, an equaliser's settings as "
+                           "text, or their responses as SOFA.",
                    .choices = {{"", "No compensation"}},
                    .kind = ParameterInfo::Kind::File}),
     };

@@ -27,7 +27,7 @@ struct AcrossHrtfs {
 AcrossHrtfs acrossHrtfs(const Setup& setup, const std::vector<Path>& files, const std::stop_token& stop = {},
                         const Progress& progress = {});
 
-/// The report of the `analyse` command.
-std::string reportJson(const Outcome& outcome);
+/// The report of the `analyse` command, with the figures of againstDistance() if there are any.
+std::string reportJson(const Outcome& outcome, const std::vector<std::pair<double, Summary>>& byDistance = {});
 
 }  // namespace earmatch

@@ -77,6 +77,13 @@ ArraySpec ArraySpec::with(const SearchResult& found, const Array& searched) cons
     return chosen;
 }
 
+Setup asFirstEdition(Setup setup) {
+    setup.array.import.firstEdition = true;
+    setup.hrtf.options.firstEdition = true;
+    setup.design.firstEdition = true;
+    return setup;
+}
+
 void forEachFile(Setup& setup, const std::function<void(std::string&)>& visit) {
     if (setup.array.edited.empty() && !setup.array.source.empty() && findPreset(setup.array.source) == nullptr)
         visit(setup.array.source);

@@ -56,6 +56,9 @@ struct Setup {
     bool operator==(const Setup&) const = default;
 };
 
+/// The setup as a listening test of version 1 reads and designs it.
+Setup asFirstEdition(Setup setup);
+
 inline constexpr const char* kSphericalHead = "spherical-head";
 
 struct Pinned {

@@ -20,7 +20,7 @@ Json columns(std::initializer_list<std::pair<const char*, const Curve*>> curves)
 
 }  // namespace
 
-std::string reportJson(const Outcome& outcome) {
+std::string reportJson(const Outcome& outcome, const std::vector<std::pair<double, Summary>>& byDistance) {
     const Design& design = *outcome.design;
     const Array& array = design.array;
     Json positions = Json::array(), warnings = Json::array();
@@ -34,7 +34,7 @@ std::string reportJson(const Outcome& outcome) {
     const ByAzimuth& a = outcome.report.byAzimuth;
     const ByBand& b = outcome.report.byBand;
 
-    return formatJson({
+    Json report = {
         {"array",
          {{"name", array.name},
           {"description", array.description()},
@@ -83,7 +83,15 @@ std::string reportJson(const Outcome& outcome) {
                                 {"ipd_reference_deg", &a.reference.ipdDeg}})},
         {"by_band", columns({{"hz", &b.hz}, {"ild_error_db", &b.ildErrorDb}, {"level_db", &b.levelDb}})},
         {"warnings", warnings},
-    });
+    };
+    for (const auto& [distanceM, figures] : byDistance) {
+        Json& table = report["by_distance"];
+        table["m"].push_back(distanceM);
+        table["ild_error_db"].push_back(rounded(figures.ildErrorDb));
+        table["magnitude_error_db"].push_back(rounded(figures.magnitudeErrorDb));
+        table["low_band_error_db"].push_back(rounded(figures.lowBandErrorDb));
+    }
+    return formatJson(report);
 }
 
 }  // namespace earmatch

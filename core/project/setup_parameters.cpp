@@ -161,6 +161,16 @@ Parameters<Setup> poseAndFilterParameters() {
         return choices;
     };
     return {
+        parameter(EARMATCH_FIELD(Setup, design.distanceM),
+                  {.key = "distance",
+                   .label = "Distance",
+                   .unit = "m",
+                   .help = "How far the sources are from the head's centre. Near ones have larger level differences.",
+                   .range = {0.1, INFINITY},
+                   .slider = {0.15, 5},
+                   .step = 0.01,
+                   .logarithmic = true,
+                   .storedOnlyIfSet = true}),
         parameter(EARMATCH_FIELD(Setup, design.pose.yawDeg),
                   {.key = "yaw",
                    .label = "Yaw",

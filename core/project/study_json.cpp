@@ -9,7 +9,8 @@
 namespace earmatch {
 namespace {
 
-constexpr std::array<const char*, kStudies> kStudyKeys = {"rotation", "hrtfs", "tolerances", "worth", "count"};
+constexpr std::array<const char*, kStudies> kStudyKeys = {"rotation", "hrtfs", "tolerances",
+                                                          "worth",    "count", "distance"};
 
 constexpr std::array kFigureKeys = {
     std::pair("ild_error_db", &Summary::ildErrorDb), std::pair("magnitude_error_db", &Summary::magnitudeErrorDb),
@@ -81,6 +82,8 @@ Json toJson(const FinishedStudy& study) {
     Json object = {{"study", kStudyKeys[static_cast<int>(study.study)]}, {"inputs", study.inputsId}};
     for (const auto& [yawDeg, summary] : study.byYaw)
         object["by_yaw"].push_back({{"yaw_deg", yawDeg}, {"figures", summaryJson(summary)}});
+    for (const auto& [distanceM, summary] : study.byDistance)
+        object["by_distance"].push_back({{"distance_m", distanceM}, {"figures", summaryJson(summary)}});
     for (const MicrophoneWorth& one : study.worth)
         object["by_microphone"].push_back(
             {{"redesigned", summaryJson(one.redesigned)}, {"dead", summaryJson(one.dead)}});
@@ -96,12 +99,14 @@ Json toJson(const FinishedStudy& study) {
 }
 
 FinishedStudy studyFrom(const Json& object) {
-    constexpr int kMostYaws = 360;
+    constexpr int kMostPoints = 360;
     const auto key = std::ranges::find(kStudyKeys, object.at("study").get<std::string>());
     if (key == kStudyKeys.end()) fail("It holds a study of a kind that is not known. Remove that study.");
     FinishedStudy study{.study = static_cast<Study>(key - kStudyKeys.begin()), .inputsId = object.at("inputs")};
-    for (const Json& row : listIn(object, "by_yaw", kMostYaws))
+    for (const Json& row : listIn(object, "by_yaw", kMostPoints))
         study.byYaw.emplace_back(row.at("yaw_deg").get<double>(), summaryFrom(row.at("figures")));
+    for (const Json& row : listIn(object, "by_distance", kMostPoints))
+        study.byDistance.emplace_back(row.at("distance_m").get<double>(), summaryFrom(row.at("figures")));
     for (const Json& row : listIn(object, "by_microphone", limits::kMicrophones))
         study.worth.push_back({summaryFrom(row.at("redesigned")), summaryFrom(row.at("dead"))});
     for (const Json& row : listIn(object, "by_count", limits::kMicrophones))

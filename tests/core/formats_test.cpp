@@ -2,6 +2,7 @@
 
 #include "core/analysis/cues.h"
 #include "core/batch/exports.h"
+#include "core/io/atf.h"
 #include "core/io/filter_file.h"
 #include "core/io/netcdf_file.h"
 #include "core/io/sofa.h"
@@ -22,11 +23,7 @@ class FormatsTest : public QObject {
         return outcomeOf({array, hrtf.string(), {}})->report.summary;
     }
 
-    static bool alike(const Summary& a, const Summary& b, double toleranceDb) {
-        return std::abs(a.ildErrorDb - b.ildErrorDb) + std::abs(a.magnitudeErrorDb - b.magnitudeErrorDb) +
-                   std::abs(a.lowBandErrorDb - b.lowBandErrorDb) <
-               toleranceDb;
-    }
+    static bool alike(const Summary& a, const Summary& b, double toleranceDb) { return distanceDb(a, b) < toleranceDb; }
 
     Path exported(const std::string& kind, const std::string& name, const DesignPtr& made) const {
         std::ranges::find(exports(), kind, &Export::key)->write(scratch / name, made, {}, {});
@@ -70,7 +67,7 @@ private slots:
         EXPECT_NEAR(itdWith("each.sofa", each) - none, 3.5e6 / 44'100, 1);
     }
 
-    void ofSeveralDistancesTheFarthestIsUsed() {
+    void ofAnArraysSeveralDistancesTheFarthestIsUsed() {
         std::vector<int> twice(160);
         SofaForm form;
         for (int q = 0; q < 160; ++q) {
@@ -80,7 +77,7 @@ private slots:
         Measurements set = subset(ears, twice, {0, 1});
         for (int q = 0; q < 160; q += 2) std::ranges::fill(set.at(q, 0), 1.0F);
         writeSofaFixture(scratch / "distances.sofa", set, form);
-        QVERIFY(readSofa(scratch / "distances.sofa").taps == ears.taps);
+        QVERIFY(readAtfs(scratch / "distances.sofa").taps == ears.taps);
     }
 
     void oneAtfSetGivesTheSameFiguresFromEveryLayoutAndGain() {
@@ -216,8 +213,9 @@ private slots:
         const DesignPtr made = designOf(setup);
         setup.design.pose.yawDeg = -45;
         QVERIFY(readFilters(exported("bank", "bank", made) / "yaw_315.0.wav", 6) == designOf(setup)->filters);
-        QVERIFY(NetCdfReader(exported("bank", "bank.sofa", made)).shape("Data.IR") ==
-                std::vector<std::size_t>({72, 2, 128, 6}));
+        const NetCdfReader bank(exported("bank", "bank.sofa", made));
+        QCOMPARE(bank.shape("Data.IR"), std::vector<std::size_t>({72, 2, 128, 6}));
+        QCOMPARE(bank.dimensions("Data.Delay"), std::string("MRE"));  // as SOFAtoolbox's table for GeneralFIR-E allows
     }
 };
 EARMATCH_TEST(FormatsTest)

@@ -1,6 +1,7 @@
 #include <sys/resource.h>
 #include <csignal>
 
+#include "core/project/finished_study.h"
 #include "core/project/project_file.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
@@ -54,6 +55,17 @@ private slots:
         first.scene.commonLoudness = true;
         first.scene.sensorSnrDb = 35;
         QVERIFY(loadProject(sample("project-v2.earmatch")) == first);
+    }
+
+    void aStoredStudyIsFoundAgain() {
+        const Project project = loadProject(sample("project-v2-studies.earmatch"));
+        QCOMPARE(project.setup.design.distanceM, 0.5);
+        QCOMPARE(project.scene.recordingChannels, std::string("2-7"));
+        QCOMPARE(loadArray(project.setup.array).layout.microphones[5].name, std::string("f"));
+        const FinishedStudyPtr study =
+            findStudy(project, Study::Distance, project.setup, checksumOfInputs(project.setup));
+        QVERIFY(study != nullptr);
+        EXPECT_BELOW(distanceDb(study->byDistance[5].second, outcomeOf(project.setup)->report.summary), 0.01);
     }
 
     void filesOfOneNameNeverTradePlaces() {

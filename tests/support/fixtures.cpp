@@ -24,19 +24,22 @@ public:
                                : nc_put_att_text(id_, variable, name, std::string(value).size(), value);
     }
 
-    void add(const std::string& name, Shape shape, const std::vector<double>& values,
-             const char* type = nullptr) const {
+    void add(const std::string& name, Shape shape, const std::vector<double>& values, const char* type = nullptr,
+             const std::string& letters = "") const {
         nc_redef(id_);
         std::vector<int> dimensions(shape.size());
-        for (int i = 0; i < count(shape); ++i)
-            nc_def_dim(id_, (name + std::to_string(i)).c_str(), shape[i], &dimensions[i]);
+        for (int i = 0; i < count(shape); ++i) {
+            const std::string letter = letters.empty() ? "" : letters.substr(i, 1);
+            nc_def_dim(id_, (letter + name + std::to_string(i)).c_str(), shape[i], &dimensions[i]);
+        }
         int variable = 0;
         nc_def_var(id_, name.c_str(), form_.float32 ? NC_FLOAT : NC_DOUBLE, count(shape), dimensions.data(), &variable);
         shape[0] = 1;
         if (form_.chunked) nc_def_var_chunking(id_, variable, NC_CHUNKED, shape.data());
         if (form_.deflate) nc_def_var_deflate(id_, variable, form_.shuffle ? 1 : 0, 1, 4);
         if (type != nullptr) text(variable, "Type", type);
-        if (type != nullptr) text(variable, "Units", form_.cartesian ? "metre" : "degree, degree, metre");
+        if (type != nullptr)
+            text(variable, "Units", std::string(type) == "cartesian" ? "metre" : "degree, degree, metre");
         nc_enddef(id_);
         nc_put_var_double(id_, variable, values.data());
     }
@@ -106,6 +109,52 @@ void writeSofaFixture(const std::filesystem::path& file, const Measurements& set
     sofa.add("Data.IR", {size, receivers, static_cast<std::size_t>(set.length)}, {set.taps.begin(), set.taps.end()});
     sofa.add("Data.SamplingRate", {1}, {set.rateHz});
     sofa.add("Data.Delay", {set.delays.size() / receivers, receivers}, set.delays);
+}
+
+void writeSofaVariables(const std::filesystem::path& file, const std::string& convention,
+                        const std::vector<SofaVariable>& variables) {
+    const NetCdf sofa(file, {});
+    sofa.text(NC_GLOBAL, "Conventions", "SOFA");
+    sofa.text(NC_GLOBAL, "SOFAConventions", convention.c_str());
+    for (const SofaVariable& one : variables)
+        sofa.add(one.name, one.shape, one.values, one.type.empty() ? nullptr : one.type.c_str(), one.dimensions);
+}
+
+SofaVariable sofaPositions(const std::string& name, const std::vector<Vec3>& rows, bool spherical) {
+    SofaVariable table{.name = name, .shape = {rows.size(), 3}, .type = spherical ? "spherical" : "cartesian"};
+    for (const Vec3& v : rows) {
+        const Vec3 stored = spherical ? Vec3{azimuthDeg(v), elevationDeg(v), length(v)} : v;
+        table.values.insert(table.values.end(), {stored.x, stored.y, stored.z});
+    }
+    return table;
+}
+
+std::vector<SofaVariable> sofaResponses(const Measurements& set) {
+    const Shape shape = {set.directions.size(), static_cast<std::size_t>(set.receivers),
+                         static_cast<std::size_t>(set.length)};
+    return {{.name = "Data.IR", .dimensions = "MRN", .shape = shape, .values = {set.taps.begin(), set.taps.end()}},
+            {.name = "Data.SamplingRate", .shape = {1}, .values = {set.rateHz}}};
+}
+
+void writeMiroFixture(const std::filesystem::path& file, const Measurements& set, const Layout& layout, bool asStruct) {
+    const std::size_t microphones = layout.microphones.size();
+    std::vector<double> azimuths, colatitudes;
+    for (const Microphone& microphone : layout.microphones) {
+        azimuths.push_back(radians(azimuthDeg(microphone.positionM)));
+        colatitudes.push_back(radians(90 - elevationDeg(microphone.positionM)));
+    }
+    const std::vector<double> taps(set.taps.begin(), set.taps.begin() + set.length * set.receivers);
+    std::array<matvar_t*, 7> fields = {doubles("irChOne", {static_cast<std::size_t>(set.length), microphones}, taps),
+                                       doubles("fs", {1, 1}, {set.rateHz}),
+                                       doubles("azimuth", {1, microphones}, azimuths),
+                                       doubles(asStruct ? "elevation" : "colatitude", {1, microphones}, colatitudes),
+                                       doubles("radius", {1, 1}, {layout.radiusM}),
+                                       doubles("scatterer", {1, 1}, {layout.rigid ? 1.0 : 0.0}),
+                                       nullptr};
+    if (!asStruct)
+        return writeMat(file, MAT_FT_MAT5, {fields[0], fields[1], fields[2], fields[3], fields[4], fields[5]});
+    Shape one = {1, 1};
+    writeMat(file, MAT_FT_MAT5, {Mat_VarCreate("room", MAT_C_STRUCT, MAT_T_STRUCT, 2, one.data(), fields.data(), 0)});
 }
 
 void writeAtfFixture(const std::filesystem::path& file, const Measurements& set, AtfLayout layout) {

@@ -1,7 +1,9 @@
 #include "tests/support/parsers.h"
 
+#include "core/base/text.h"
 #include "core/devices/calibration_file.h"
 #include "core/devices/decoders.h"
+#include "core/io/equaliser_text.h"
 #include "core/io/geometry.h"
 #include "core/io/path_file.h"
 #include "core/io/text_file.h"
@@ -29,8 +31,23 @@ int feedParsers(std::string_view bytes) {
         }
     };
     feed([](const std::string& text) {
-        for (const Microphone& m : withBody(parseGeometry(text, {}).microphones, Body::Auto, 0).microphones)
+        const std::vector<Microphone> microphones = parseGeometry(text, {}).microphones;
+        withBody(microphones, Body::Auto, 0);
+        for (const Microphone& m : withBody(microphones, guessBody(microphones).body, 0).microphones)
             require(std::isfinite(length(m.positionM)), "a position is not finite");
+    });
+    feed([](const std::string& text) {
+        looksLikeEqualiser(text);
+        for (const EqualiserCurve& curve : parseEqualiser(text)) {
+            for (const double hz : {0.0, 1000.0, 24'000.0})
+                require(!std::isnan(curve.gainDb(hz)), "an equaliser's gain is no number");
+        }
+    });
+    feed([](const std::string& text) {
+        if (trimmed(text).empty()) fail("It is empty.");
+        parseRanges(text, 100, "the list");
+        const std::vector<int> channels = parseIndexList(text, 100, "the list");
+        require(parseIndexList(formatRanges(channels), 100, "the list") == channels, "a list does not come back");
     });
     feed([](const std::string& text) {
         for (const MountingPath& path : parsePaths(text))

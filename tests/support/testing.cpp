@@ -84,6 +84,28 @@ bool isBelow(double actual, double limit, const char* text, const char* file, in
     return QTest::qVerify(actual <= limit, text, fmt::format("{} is above {}", actual, limit).c_str(), file, line);
 }
 
+bool isAbove(double actual, double limit, const char* text, const char* file, int line) {
+    return QTest::qVerify(actual >= limit, text, fmt::format("{} is below {}", actual, limit).c_str(), file, line);
+}
+
+QString sentences(const std::vector<std::string>& warnings) {
+    QStringList all;
+    for (const std::string& warning : warnings) all << QString::fromStdString(warning);
+    return all.join('\n');
+}
+
+QString warningsOf(const Setup& setup) {
+    const OutcomePtr outcome = outcomeOf(setup);
+    std::vector<std::string> texts;
+    for (const Warning& warning : outcome->report.warnings) texts.push_back(warning.text);
+    return sentences(texts);
+}
+
+double distanceDb(const Summary& a, const Summary& b) {
+    return std::abs(a.ildErrorDb - b.ildErrorDb) + std::abs(a.magnitudeErrorDb - b.magnitudeErrorDb) +
+           std::abs(a.lowBandErrorDb - b.lowBandErrorDb);
+}
+
 Setup quickSetup(const std::string& array, const std::string& method) {
     return {{array}, kSphericalHead, {.method = method}};
 }

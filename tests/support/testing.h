@@ -41,6 +41,14 @@ Finished cli(const std::vector<std::string>& arguments);
 
 bool isNear(double actual, double expected, double tolerance, const char* text, const char* file, int line);
 bool isBelow(double actual, double limit, const char* text, const char* file, int line);
+bool isAbove(double actual, double limit, const char* text, const char* file, int line);
+
+/// All the sentences in one text.
+QString sentences(const std::vector<std::string>& warnings);
+/// The same for a setup's report.
+QString warningsOf(const Setup& setup);
+/// How far apart two designs are: the differences of their ILD, magnitude and low-band errors, summed.
+double distanceDb(const Summary& a, const Summary& b);
 
 /// A setup that needs no file.
 Setup quickSetup(const std::string& array = "semicircle6", const std::string& method = "magls");
@@ -59,11 +67,21 @@ Setup quickSetup(const std::string& array = "semicircle6", const std::string& me
     do {                                                                                     \
         if (!earmatch::testing::isBelow(actual, limit, #actual, __FILE__, __LINE__)) return; \
     } while (false)
+#define EXPECT_ABOVE(actual, limit)                                                          \
+    do {                                                                                     \
+        if (!earmatch::testing::isAbove(actual, limit, #actual, __FILE__, __LINE__)) return; \
+    } while (false)
 
 #define EXPECT_SAYS(text, words)                                                  \
     do {                                                                          \
         const QString& sentence_ = (text);                                        \
         QVERIFY2(sentence_.contains(words), qPrintable("It said: " + sentence_)); \
+    } while (false)
+
+#define EXPECT_SILENT_ON(text, words)                                              \
+    do {                                                                           \
+        const QString& sentence_ = (text);                                         \
+        QVERIFY2(!sentence_.contains(words), qPrintable("It said: " + sentence_)); \
     } while (false)
 
 #define EXPECT_REFUSED(statement, words) EXPECT_SAYS(earmatch::testing::refusal([&] { statement; }), words)

@@ -87,7 +87,16 @@ private slots:
         user.type("snr", "900");
         EXPECT_SAYS(user.text("refusal"), "SNR is 900, which is out of range");
         user.expectFile(scratch.write("<b>cut.sofa", "\x89HDF\r\n\x1a\n"));
+        user.expectDialog([&](QWidget*) {
+            QTRY_VERIFY_WITH_TIMEOUT(user.text("verdict").contains("<b>cut.sofa: The file is cut short"), 60'000);
+            QVERIFY(!user.widget("use")->isEnabled());
+        });
         user.choose("hrtf", "Open a file");
+        user.waitForDialogs();
+        QVERIFY(user.settle() == before);
+        EXPECT_SAYS(user.text("hrtfNotice"), "MIT KEMAR");
+        // A project can still name it.
+        user.session().document.edit("HRTF", [&](Project& project) { project.setup.hrtf = scratch / "<b>cut.sofa"; });
         QVERIFY(user.settle() == before);
         EXPECT_SAYS(user.text("hrtfNotice"), "<b>cut.sofa: The file is cut short");
         EXPECT_SAYS(user.find<QTableWidget>("figures")->item(0, 0)->text(), "last good");

@@ -79,7 +79,8 @@ private slots:
         project.search.microphones = 4;
         project.tolerances.trials = 4;
         Driver user(project);
-        for (const Study study : {Study::Rotation, Study::Hrtfs, Study::Tolerances, Study::Worth, Study::Count}) {
+        for (const Study study :
+             {Study::Rotation, Study::Hrtfs, Study::Tolerances, Study::Worth, Study::Count, Study::Distance}) {
             user.session().studies.start(study, scratch / "sets");
             Driver::waitUntil([&] { return !user.session().studies.job(study).running(); }, "a study");
         }

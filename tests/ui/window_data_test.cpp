@@ -20,7 +20,9 @@ private slots:
         });
         user.choose("array", "Open a file");
         user.expectFile(publicData("hrtf/KU100_HRIR_CIRC360.sofa"));
+        user.expectDialog([&](QWidget*) { user.click("use"); });
         user.choose("hrtf", "Open a file");
+        user.waitForDialogs();
         EXPECT_BELOW(user.settle().ildErrorDb, 4.4);
         user.expectFile(publicData("recordings/glasses_castanets_330deg.wav"));
         user.choose("scene", "Open a file");

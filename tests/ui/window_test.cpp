@@ -53,7 +53,9 @@ private slots:
                          plain::measure(findPreset("glasses5")->layout, horizonGrid(36).directions));
         writeAudio(scratch / "take.wav", {48'000, std::vector(5, plain::noise(4000, 1))});
         Driver user;
+        user.expectDialog([&](QWidget*) { user.click("use"); });
         user.drop(scratch / "ears.sofa");
+        user.waitForDialogs();
         user.expectDialog([&](QWidget*) { user.click("use"); });
         user.drop(scratch / "atf.sofa");
         user.waitForDialogs();

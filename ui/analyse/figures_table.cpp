@@ -32,6 +32,7 @@ void redoPins(Document& document, bool withArray) {
         for (Pinned& pinned : project.pinned) {
             const std::string described = suggestedName(pinned.setup);
             pinned.setup.hrtf = project.setup.hrtf;
+            pinned.setup.design.distanceM = project.setup.design.distanceM;
             if (withArray) pinned.setup.array = project.setup.array;
             if (pinned.name == described && suggestedName(pinned.setup) != described)
                 pinned.name = unusedName(suggestedName(pinned.setup), project.pinned);
@@ -43,9 +44,9 @@ QPushButton* redoButton(Document& document) {
     auto* redo = new QPushButton(QObject::tr("Redo the pins"));
     redo->setObjectName("redoPins");
     redo->setMenu(new QMenu(redo));
-    redo->menu()->addAction(QObject::tr("With the present HRTF"), redo, [&document] { redoPins(document, false); });
-    redo->menu()->addAction(QObject::tr("With the present array and HRTF"), redo,
-                            [&document] { redoPins(document, true); });
+    redo->menu()->addAction(QObject::tr("With the present HRTF and distance"), redo,
+                            [&document] { redoPins(document, false); });
+    redo->menu()->addAction(QObject::tr("With the present array too"), redo, [&document] { redoPins(document, true); });
     return redo;
 }
 

@@ -49,7 +49,7 @@ const std::vector<HeadlineFigure>& headlineFigures() {
 }
 
 bool HeadlineFigure::isUnlike(const Shown& shown) const {
-    return (dependsOn.hrtf && shown.unlike.hrtf) || (dependsOn.band && shown.unlike.band) ||
+    return (dependsOn.hrtf && shown.unlike.reference()) || (dependsOn.band && shown.unlike.band) ||
            (dependsOn.directions && shown.unlike.directions);
 }
 
@@ -67,9 +67,10 @@ QString scoredOver(const Report& report) {
 
 QString explainUnlikeness(const std::vector<Shown>& designs) {
     QStringList causes;
-    for (const auto& [cause, words] : {std::pair(&Unlikeness::hrtf, "against another HRTF"),
-                                       std::pair(&Unlikeness::directions, "over other directions"),
-                                       std::pair(&Unlikeness::band, "over another band")}) {
+    for (const auto& [cause, words] :
+         {std::pair(&Unlikeness::hrtf, "against another HRTF"), std::pair(&Unlikeness::distance, "at another distance"),
+          std::pair(&Unlikeness::directions, "over other directions"),
+          std::pair(&Unlikeness::band, "over another band")}) {
         if (std::ranges::any_of(designs, cause, &Shown::unlike)) causes << words;
     }
     return causes.isEmpty() ? QString() : "† Not comparable with the first row: scored " + causes.join(", ") + ".";

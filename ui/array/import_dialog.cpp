@@ -3,6 +3,7 @@
 #include <QHeaderView>
 #include <utility>
 
+#include "core/base/text.h"
 #include "core/io/atf.h"
 #include "core/project/pipeline.h"
 #include "ui/widgets/theme.h"
@@ -10,15 +11,21 @@
 namespace earmatch {
 namespace {
 
-/// Where each microphone is loudest at 4 kHz shows a mirrored or turned file at a glance.
-PlotData directivities(const Array& array) {
-    PlotData plot{{"Azimuth (°)", -180, 180}, {{"Level at 4 kHz (dB)", -20, 10, false, 10}}};
+/// Where each channel is loudest at 4 kHz shows a mirrored or turned file at a glance. Sets come at any gain, so the
+/// levels are against the loudest.
+PlotData directivities(const ResponderPtr& responses, const QStringList& names) {
+    PlotData plot{{"Azimuth (°)", -180, 180}, {{"Level at 4 kHz (dB)", -30, 0, false, 10}}};
     plot.polar = true;
     plot.key.push_back({"At 4 kHz:", theme::kGuide, Qt::NoPen});
-    for (int m = 0; m < std::min(array.microphones(), 8); ++m) {
-        plot.series.push_back({QString::number(array.chosenChannels[m] + 1), m, Frequencies{0, 2, 180}.list(),
-                               directivityDb(array, m, {4000}).front()});
-        plot.key.push_back({plot.series.back().name, m});
+    double loudestDb = -INFINITY;
+    for (int m = 0; m < std::min(count(names), 8); ++m) {
+        plot.series.push_back(
+            {names[m], m, Frequencies{0, 2, 180}.list(), directivityDb({.responses = responses}, m, {4000}).front()});
+        plot.key.push_back({names[m], m});
+        loudestDb = std::max(loudestDb, std::ranges::max(plot.series.back().y));
+    }
+    for (PlotData::Series& series : plot.series) {
+        for (double& levelDb : series.y) levelDb -= loudestDb;
     }
     return plot;
 }
@@ -26,61 +33,90 @@ PlotData directivities(const Array& array) {
 }  // namespace
 
 std::optional<ArraySpec> ImportDialog::run(QWidget* parent, ArraySpec spec) {
-    ImportDialog dialog(parent, std::move(spec));
+    ImportDialog dialog(parent, {.array = std::move(spec)}, SetUse::Array);
     return dialog.exec() == Accepted ? std::optional(dialog.setup_.array) : std::nullopt;
 }
 
-ImportDialog::ImportDialog(QWidget* parent, ArraySpec spec)
+std::optional<HrtfSpec> ImportDialog::run(QWidget* parent, HrtfSpec spec) {
+    ImportDialog dialog(parent, {.hrtf = std::move(spec)}, SetUse::Hrtf);
+    return dialog.exec() == Accepted ? std::optional(dialog.setup_.hrtf) : std::nullopt;
+}
+
+ImportDialog::ImportDialog(QWidget* parent, Setup setup, SetUse use)
     : QDialog(parent),
-      setup_{std::move(spec)},
+      setup_(std::move(setup)),
+      use_(use),
       offeredFit_(setup_.array.body == Body::Rigid),
       form_(new Form),
       table_(new QTableWidget(0, 4)),
+      map_(new DirectionMap),
       plot_(new PlotView),
       verdict_(new Notice("verdict")),
-      use_(button("use", tr("Use this array"), {}, [this] { accept(); })) {
-    setWindowTitle(tr("Import %1").arg(qs(Path(setup_.array.source).filename())));
-    try {
-        measured_ = holdsResponses(setup_.array.source);
-    } catch (const InputError&) {
-        // The preview says what is wrong with the file.
-    }
-    const auto offer = [this](std::initializer_list<const char*> keys) {
-        for (const char* key : keys)
-            form_->add(bindLoose(
-                *findParameter(setupParameters(), key), [this] { return &setup_; }, [this] { preview(); }));
-    };
-    offer({"channels", "axes", "mirror"});
-    if (measured_ == false) offer({"units", "coordinates", "body", "fit-head", "radius"});
-    if (measured_ == true) offer({"band-low", "band-high", "retime", "conjugate"});
-
+      accept_(
+          button("use", use == SetUse::Hrtf ? tr("Use this HRTF") : tr("Use this array"), {}, [this] { accept(); })) {
+    const Path file = use == SetUse::Hrtf ? setup_.hrtf.source : setup_.array.source;
+    setWindowTitle(tr("Import %1").arg(file.empty() ? tr("the default HRTF") : qs(file.filename())));
+    offerOptions();
     table_->setObjectName("preview");
     table_->setHorizontalHeaderLabels({tr("Name"), tr("Front, mm"), tr("Left, mm"), tr("Up, mm")});
     table_->horizontalHeader()->setSectionResizeMode(QHeaderView::Stretch);
     table_->setEditTriggers(QAbstractItemView::NoEditTriggers);
     table_->setTabKeyNavigation(false);
-    setLayout(column({{row({{column({form_, nullptr}), 2}, {column({{table_, 1}, {plot_, 1}}), 3}}), 1},
+    setLayout(column({{row({{column({form_, {table_, 100}, nullptr}), 2}, {column({{map_, 1}, {plot_, 1}}), 3}}), 1},
                       verdict_,
-                      row({nullptr, use_, button("cancel", tr("Cancel"), {}, [this] { reject(); })})}));
+                      row({nullptr, accept_, button("cancel", tr("Cancel"), {}, [this] { reject(); })})}));
     layout()->setContentsMargins(10, 10, 10, 10);
-    resize(820, 580);
+    table_->hide();
+    map_->hide();
+    resize(940, 640);
+
     connect(&loading_, &Job::changed, this, [this] {
-        use_->setEnabled(!loading_.running() && loading_.problem().isEmpty());
+        accept_->setEnabled(!loading_.running() && loading_.problem().isEmpty());
         if (!loading_.problem().isEmpty()) verdict_->say(loading_.problem(), true);
     });
+    connect(map_, &DirectionMap::leftOutChanged, this, [this](const std::vector<int>& places) {
+        (use_ == SetUse::Hrtf ? setup_.hrtf.options.leaveOut : setup_.array.import.leaveOut) = formatRanges(places);
+        form_->refresh();
+        preview();
+    });
     preview();
+}
+
+void ImportDialog::offerOptions() {
+    const auto offer = [this](std::initializer_list<const char*> keys) {
+        for (const char* key : keys)
+            form_->add(bindLoose(
+                *findParameter(setupParameters(), key), [this] { return &setup_; }, [this] { preview(); }));
+    };
+    if (use_ == SetUse::Hrtf) return offer({"hrtf-swap-ears", "hrtf-mirror", "hrtf-retime", "hrtf-leave-out"});
+    offer({"channels", "axes", "mirror", "coordinates"});
+    try {
+        holdsResponses(setup_.array.source) ? offer({"leave-out", "band-low", "band-high", "retime", "conjugate"})
+                                            : offer({"units", "body", "fit-head", "radius"});
+    } catch (const InputError&) {
+        // The preview says what is wrong with the file.
+    }
 }
 
 void ImportDialog::preview() {
     verdict_->say(tr("Reading…"));
     table_->setRowCount(0);
     plot_->setData({});
-    loading_.start([this, spec = setup_.array](const std::stop_token&, const Progress&) {
-        const Array array = loadArray(spec);
-        return [this, array, plot = directivities(array)] {
+    loading_.start([this, setup = setup_, use = use_](const std::stop_token&, const Progress&) -> Job::Finish {
+        if (use == SetUse::Hrtf) {
+            const Hrtf hrtf = loadHrtf(setup.hrtf);
+            return [this, hrtf, plot = directivities(hrtf.responses, {tr("Left ear"), tr("Right ear")})] {
+                plot_->setData(plot);
+                describe(hrtf.description, hrtf.warnings, hrtf.survey);
+            };
+        }
+        const Array array = loadArray(setup.array);
+        QStringList numbers;
+        for (const int channel : array.chosenChannels) numbers << QString::number(channel + 1);
+        return [this, array, plot = directivities(array.responses, numbers)] {
             if (offerToFitHead(array)) return;
             plot_->setData(plot);
-            describe(array);
+            showArray(array);
         };
     });
 }
@@ -97,7 +133,7 @@ bool ImportDialog::offerToFitHead(const Array& array) {
     return true;
 }
 
-void ImportDialog::describe(const Array& array) {
+void ImportDialog::showArray(const Array& array) {
     const std::vector<Microphone>& all = array.layout.microphones;
     table_->setHidden(all.empty());
     table_->setRowCount(count(all));
@@ -107,8 +143,17 @@ void ImportDialog::describe(const Array& array) {
         for (int axis = 0; axis < 3; ++axis)
             table_->setItem(m, axis + 1, new QTableWidgetItem(fixed(1000 * all[m].positionM[axis], 1)));
     }
-    QString text = tr("Understood as %1.").arg(qs(array.description()));
-    for (const std::string& warning : array.warnings) text += "\n" + qs(warning);
+    const std::string recorded =
+        array.recordedOn.empty() ? "" : ", recorded on channels " + formatIndexList(array.recordedOn);
+    describe(array.description() + recorded, array.warnings, array.survey);
+}
+
+void ImportDialog::describe(const std::string& understood, const std::vector<std::string>& warnings,
+                            const std::shared_ptr<const DirectionSurvey>& survey) {
+    map_->setVisible(survey != nullptr);
+    if (survey) map_->setSurvey(*survey);
+    QString text = tr("Understood as %1.").arg(qs(understood));
+    for (const std::string& warning : warnings) text += "\n" + qs(warning);
     verdict_->say(text);
 }
 

@@ -136,7 +136,7 @@ QWidget* makeOutputPanel(Session& session) {
     auto* form = new Form(session.document);
     for (const char* key : {"device", "input-device", "buffer", "match-loudness", "diffuse-eq", "headphones"}) {
         Binding binding = bindTo(session.document, playbackParameters(), key, &Project::playback);
-        binding.filePatterns = "Headphone filters (*.wav *.flac *.mat);;All files (*)";
+        binding.filePatterns = "Headphone corrections (*.wav *.flac *.mat *.txt *.sofa);;All files (*)";
         const bool input = binding.info.key == "input-device";
         if (input) binding.applies = [&session] { return session.project().scene.kind == Scene::Kind::LiveInput; };
         if (input || binding.info.key == "device") {

@@ -23,7 +23,14 @@ ListenPage::ListenPage(Session& session) : response_(new ResponseView(session)) 
     tools->addTab(scrolling(sources), tr("Sources"));
     tools->addTab(makeHeadPanel(session), tr("Head"));
     tools->addTab(makeOutputPanel(session), tr("Output"));
-    setLayout(row({{column({{plan, 9}, {side, 4}, {response_, 7}}), 2}, {tools, 1}}));
+    auto* near = new Notice("nearSource");
+    const auto warnOfNearSource = [&session, near] {
+        const OutcomePtr& live = session.designs.live();
+        near->say(live ? qs(nearSourceWarning(session.project().scene, live->design->array)) : QString(), true);
+    };
+    connect(&session.document, &Document::changed, near, warnOfNearSource);
+    connect(&session.designs, &Designs::updated, near, warnOfNearSource);
+    setLayout(row({{column({near, {plan, 9}, {side, 4}, {response_, 7}}), 2}, {tools, 1}}));
     layout()->setContentsMargins(6, 4, 6, 4);
 }
 

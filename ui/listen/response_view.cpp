@@ -1,6 +1,6 @@
 #include "ui/listen/response_view.h"
 
-#include "core/io/audio_file.h"
+#include "core/io/room_file.h"
 #include "ui/widgets/theme.h"
 
 namespace earmatch {
@@ -47,12 +47,16 @@ QString byOctaveText(const ByOctave& t30S) {
 Measured measure(const Scene& scene, int rateHz, const std::stop_token& stop) {
     const Stage stage(scene, rateHz, stop);
     if (scene.kind == Scene::Kind::MeasuredRoom) {
-        const Signal measured = readRoomResponses(scene.file);
+        const MeasuredRoom room = readRoomResponses(scene.file, scene.position);
+        const Signal& measured = room.responses;
+        const QString position = QString("Position %1 of %2").arg(scene.position).arg(room.positions) +
+                                 (room.source.empty() ? "" : ", " + qs(room.source)) + " · ";
         const ByOctave t30S = octaveDecayTimesS(measured.channels.front(), measured.rateHz);
         return {.plot = responsePlot(measured.channels.front(), measured.rateHz),
-                .figures = QString("Mid-band T30 %1 s at the first of %2 microphones")
-                               .arg(fixed(midDecayTimeS(t30S), 2))
-                               .arg(measured.channels.size()),
+                .figures =
+                    (room.positions > 1 ? position : "") + QString("Mid-band T30 %1 s at the first of %2 microphones")
+                                                               .arg(fixed(midDecayTimeS(t30S), 2))
+                                                               .arg(measured.channels.size()),
                 .byOctave = byOctaveText(t30S)};
     }
     if (!scene.simulated()) return {emptyResponsePlot(1), "This scene has no impulse response."};

@@ -8,6 +8,6 @@ namespace earmatch {
 QWidget* makeScenePanel(Document& document);
 
 inline constexpr const char* kScenePatterns =
-    "Recordings and responses (*.wav *.flac *.ogg *.aif *.aiff *.caf *.w64 *.mat);;All files (*)";
+    "Recordings and responses (*.wav *.flac *.ogg *.aif *.aiff *.caf *.w64 *.mat *.sofa);;All files (*)";
 
 }  // namespace earmatch

@@ -13,7 +13,8 @@ Unlikeness unlikenessOf(const MadeDesign& pinned, const MadeDesign& live) {
     const ScoreBasis& lives = live.outcome->report.basis;
     return {.hrtf = pinned.setup.hrtf != live.setup.hrtf,
             .band = its.topHz != lives.topHz,
-            .directions = its.directions != lives.directions};
+            .directions = its.directions != lives.directions,
+            .distance = its.distanceM != lives.distanceM};
 }
 
 }  // namespace

@@ -14,9 +14,11 @@ struct MadeDesign {
 
 /// How the scoring of a pinned design differs from the live one's, which makes their figures unlike.
 struct Unlikeness {
-    bool hrtf = false, band = false, directions = false;
+    bool hrtf = false, band = false, directions = false, distance = false;
 
-    bool any() const { return hrtf || band || directions; }
+    bool any() const { return hrtf || band || directions || distance; }
+    /// Whether the true ears are others, and not only the part of them that is scored.
+    bool reference() const { return hrtf || distance; }
 };
 
 /// A design as the window shows it. Its outcome is null while it is being made, or if `problem` says that it cannot be.

@@ -75,8 +75,7 @@ void Player::close() {
 
 int Player::liveInputs() const {
     if (lent_ || document_.project().scene.kind != Scene::Kind::LiveInput || !designs_.live()) return 0;
-    const Array& array = designs_.live()->design->array;
-    return std::max(array.microphones(), array.fileChannels);
+    return liveChannels(designs_.live()->design->array, document_.project().scene.recordingChannels);
 }
 
 void Player::reopen() {

@@ -27,6 +27,7 @@ const std::vector<PlotKind>& plotKinds() {
         {"directivity-factor", "Directivity factor", directivityFactorPlot},
         {"microphone", "Microphone directivity", microphonePlot},
         {"rotation", "Against head rotation", rotationPlot, Study::Rotation},
+        {"distance", "Against distance", distancePlot, Study::Distance},
         {"hrtfs-azimuth", "Many HRTFs: azimuth", listenersByAzimuthPlot, Study::Hrtfs},
         {"hrtfs-frequency", "Many HRTFs: frequency", listenersByFrequencyPlot, Study::Hrtfs},
         {"worth", "Loss of a microphone", worthPlot, Study::Worth},
@@ -97,10 +98,11 @@ void addReferences(PlotData& plot, const PlotInput& input, const QString& name,
     const auto [x, y] = curveOf(input.live().report);
     plot.series.push_back({name, theme::kReference, x, y});
     plot.key.push_back({name, theme::kReference});
-    std::vector<HrtfSpec> drawn;
+    std::vector<std::pair<HrtfSpec, double>> drawn;
     for (const Shown& shown : input.designs) {
-        if (!shown.unlike.hrtf || std::ranges::count(drawn, shown.setup.hrtf) > 0) continue;
-        drawn.push_back(shown.setup.hrtf);
+        const std::pair ears(shown.setup.hrtf, shown.setup.design.distanceM);
+        if (!shown.unlike.reference() || std::ranges::count(drawn, ears) > 0) continue;
+        drawn.push_back(ears);
         const auto [ownX, ownY] = curveOf(shown.outcome->report);
         plot.series.push_back({name + " of " + shown.name, shown.colour, ownX, ownY, Qt::DotLine});
     }

@@ -73,6 +73,7 @@ PlotData ipdPlot(const PlotInput& input);
 PlotData microphonePlot(const PlotInput& input);
 
 PlotData rotationPlot(const PlotInput& input);
+PlotData distancePlot(const PlotInput& input);
 PlotData listenersByAzimuthPlot(const PlotInput& input);
 PlotData listenersByFrequencyPlot(const PlotInput& input);
 PlotData worthPlot(const PlotInput& input);

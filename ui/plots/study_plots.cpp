@@ -46,24 +46,41 @@ PlotData::Axis microphoneAxis(const QString& label, int microphones) {
     return {.label = label, .least = 0.5, .most = microphones + 0.5, .tickStep = 1};
 }
 
+/// For each design that has the study, one of its figures in each panel.
+void addFigures(PlotData& plot, const PlotInput& input, Study study,
+                std::vector<std::pair<double, Summary>> FinishedStudy::*points,
+                const std::vector<double Summary::*>& figures) {
+    for (const Shown& shown : input.designs) {
+        const FinishedStudyPtr found = input.studies.of(study, shown);
+        for (int panel = 0; found && panel < count(figures); ++panel) {
+            PlotData::Series series{.name = shown.name, .colour = shown.colour, .panel = panel, .points = true};
+            for (const auto& [x, summary] : (*found).*points) {
+                series.x.push_back(x);
+                series.y.push_back(summary.*figures[panel]);
+            }
+            plot.series.push_back(std::move(series));
+        }
+    }
+    noteMissing(plot, input, study, kPressCompute);
+}
+
 }  // namespace
 
 PlotData rotationPlot(const PlotInput& input) {
     PlotData plot = input.start({"Yaw of the head against the array (°)", -180, 180, false, 45},
                                 {{"ILD error (dB)", 0, 12}, {"Magnitude error (dB)", -14, 0}});
-    for (const Shown& shown : input.designs) {
-        const FinishedStudyPtr found = input.studies.of(Study::Rotation, shown);
-        for (int panel = 0; found && panel < 2; ++panel) {
-            PlotData::Series series{.name = shown.name, .colour = shown.colour, .panel = panel, .points = true};
-            for (const auto& [yawDeg, figures] : found->byYaw) {
-                series.x.push_back(yawDeg);
-                series.y.push_back(panel == 0 ? figures.ildErrorDb : figures.magnitudeErrorDb);
-            }
-            plot.series.push_back(std::move(series));
-        }
-    }
+    addFigures(plot, input, Study::Rotation, &FinishedStudy::byYaw, {&Summary::ildErrorDb, &Summary::magnitudeErrorDb});
     addGuide(plot, "JND", 1, 0);
-    noteMissing(plot, input, Study::Rotation, kPressCompute);
+    return plot;
+}
+
+PlotData distancePlot(const PlotInput& input) {
+    PlotData plot =
+        input.start({.label = "True distance of the source (m)", .least = 0.14, .most = 5.3, .logarithmic = true},
+                    {{"Low-band error (dB)", -25, 0}, {"ILD error (dB)", 0, 12}});
+    addFigures(plot, input, Study::Distance, &FinishedStudy::byDistance,
+               {&Summary::lowBandErrorDb, &Summary::ildErrorDb});
+    addGuide(plot, "JND", 1, 1);
     return plot;
 }
 

@@ -4,8 +4,7 @@
 #include <QMenuBar>
 #include <QMimeData>
 
-#include "core/base/text.h"
-#include "core/io/mat_file.h"
+#include "core/io/file_use.h"
 #include "ui/analyse/analyse_page.h"
 #include "ui/analyse/figures_table.h"
 #include "ui/array/array_page.h"
@@ -17,36 +16,6 @@
 #include "ui/window/transport.h"
 
 namespace earmatch {
-namespace {
-
-enum class FileUse { Project, Test, Ratings, Hrtf, Array, Sound, Headphones };
-
-FileUse useOf(const Path& file) {
-    const std::string extension = lowered(file.extension().string());
-    if (extension == ".earmatch") return FileUse::Project;
-    if (extension == ".earmatch-test") return FileUse::Test;
-    if (extension == ".earmatch-ratings" || std::filesystem::is_directory(file)) return FileUse::Ratings;
-    const FileKind kind = kindOf(file);
-    if (kind == FileKind::Audio || extension == ".mp3") return FileUse::Sound;
-    if (kind == FileKind::Mat) {
-        const MatReader mat(file);
-        return mat.has("roomIRs") ? FileUse::Sound : mat.has("hpcf") ? FileUse::Headphones : FileUse::Array;
-    }
-    if (kind == FileKind::Other) {
-        const std::string start = lowered(replaced(readStart(file, 4096), std::string(1, '\0'), ""));
-        return extension == ".sofa"                              ? FileUse::Hrtf
-               : start.find("rating_score") != std::string::npos ? FileUse::Ratings
-                                                                 : FileUse::Array;
-    }
-    const NetCdfReader data(file);
-    for (const char* responses : {"Data.IR", "Data.Real"}) {
-        if (data.has(responses) && count(data.shape(responses)) > 1 && data.shape(responses)[1] != kEars)
-            return FileUse::Array;
-    }
-    return data.has("IR") ? FileUse::Array : FileUse::Hrtf;
-}
-
-}  // namespace
 
 MainWindow::MainWindow(const Project& project, const Path& file) {
     setWindowIcon(QIcon(":/earmatch.png"));
@@ -153,12 +122,15 @@ void MainWindow::openFile(const Path& file) {
             case FileUse::Sound:
                 useAsSound(document, file);
                 break;
+            case FileUse::Room:
+            case FileUse::RoomWithArray:
+                useAsScene(document, file);
+                break;
             case FileUse::Headphones:
                 document.edit(tr("Headphones"), [&](Project& project) { project.playback.headphones = file.string(); });
                 break;
             case FileUse::Hrtf:
-                document.edit(tr("HRTF"), [&](Project& project) { project.setup.hrtf = file; });
-                session_.designs.refresh();
+                setup_->importHrtf(file);
                 break;
             case FileUse::Test:
                 pages_->setCurrentWidget(test_);

@@ -88,12 +88,13 @@ void MainWindow::renderRecording() {
     const bool playing = scene.kind == Scene::Kind::Recording && !scene.file.empty();
     const Path recording = playing ? Path(scene.file) : askToOpen(this, tr("The array's recording"), kSoundPatterns);
     if (recording.empty()) return;
-    exportWith(
-        tr("%1 for two ears").arg(qs(recording.filename())), "WAV (*.wav)",
-        [recording](const Path& file, const DesignPtr& made, const std::stop_token& stop, const Progress& progress) {
-            renderFile(made->filters, recording, file,
-                       channelMap(made->array, AudioReader(recording).channels(), recording), stop, progress);
-        });
+    exportWith(tr("%1 for two ears").arg(qs(recording.filename())), "WAV (*.wav)",
+               [recording, named = scene.recordingChannels](const Path& file, const DesignPtr& made,
+                                                            const std::stop_token& stop, const Progress& progress) {
+                   renderFile(made->filters, recording, file,
+                              channelMap(made->array, AudioReader(recording).channels(), recording, named), stop,
+                              progress);
+               });
 }
 
 void MainWindow::addEditAndViewMenus() {

@@ -10,7 +10,9 @@ SetupPanel::SetupPanel(Session& session)
       hrtf_(new Notice("hrtfNotice")),
       design_(new Notice("designNotice")),
       import_(button("import", tr("Import options…"), tr("Channels, units, axes, the usable band and re-timing."),
-                     [this] { importArray(session_.project().setup.array); })) {
+                     [this] { importArray(session_.project().setup.array); })),
+      importHrtf_(button("importHrtf", tr("Options…"), tr("The HRTF's directions, and the order of its ears."),
+                         [this] { importHrtf(session_.project().setup.hrtf); })) {
     Document& document = session.document;
     auto* form = new Form(document);
     form->add(arrayBinding());
@@ -18,14 +20,17 @@ SetupPanel::SetupPanel(Session& session)
     form->addWide(import_);
     Binding hrtf = bindTo(document, setupParameters(), "hrtf", &Project::setup);
     hrtf.filePatterns = "HRTF sets (*.sofa);;All files (*)";
-    hrtf.set = [&document](const Value& value) {
+    hrtf.set = [this, &document](const Value& value) {
         const auto& source = std::get<std::string>(value);
         if (source == document.project().setup.hrtf.source) return;
+        if (!source.empty() && source != kSphericalHead) return importHrtf(source);
         document.edit(tr("HRTF"), [&](Project& project) { project.setup.hrtf = HrtfSpec::chosen(source); });
     };
     form->add(hrtf);
     form->addWide(hrtf_);
-    form->add(bindTo(document, setupParameters(), "hrtf-retime", &Project::setup));
+    auto* retime = new Form(document);
+    retime->add(bindTo(document, setupParameters(), "hrtf-retime", &Project::setup));
+    form->addWide(panel(row({{retime, 1}, importHrtf_}), 0));
     bool reached = false;
     for (const ParameterInfo& parameter : setupParameters()) {
         reached = reached || parameter.key == "method";
@@ -43,7 +48,7 @@ SetupPanel::SetupPanel(Session& session)
 
 Binding SetupPanel::arrayBinding() {
     Binding binding = bindTo(session_.document, setupParameters(), "array", &Project::setup);
-    binding.filePatterns = "Arrays (*.csv *.tsv *.txt *.xml *.cfg *.sofa *.mat *.h5 *.hdf5);;All files (*)";
+    binding.filePatterns = "Arrays (*.csv *.tsv *.txt *.json *.xml *.cfg *.sofa *.mat *.h5 *.hdf5);;All files (*)";
     binding.choices = [this, presets = binding.info.choices] {
         std::vector<Choice> choices = presets;
         if (!session_.project().setup.array.edited.empty()) choices.push_back({"", "Edited layout"});
@@ -65,7 +70,15 @@ void SetupPanel::importArray(const ArraySpec& spec) {
     session_.designs.refresh();
 }
 
+void SetupPanel::importHrtf(const HrtfSpec& spec) {
+    const std::optional<HrtfSpec> chosen = ImportDialog::run(this, spec);
+    if (!chosen) return;
+    session_.document.edit(tr("HRTF"), [&](Project& project) { project.setup.hrtf = *chosen; });
+    session_.designs.refresh();
+}
+
 void SetupPanel::refresh() {
+    importHrtf_->setVisible(session_.project().setup.hrtf.source != kSphericalHead);
     const ArraySpec& spec = session_.project().setup.array;
     const Preset* preset = spec.edited.empty() ? findPreset(spec.source) : nullptr;
     import_->setVisible(spec.edited.empty() && preset == nullptr);

@@ -12,6 +12,7 @@ public:
 
     /// Shows the import dialog for an array's file, and uses the file if the user agrees.
     void importArray(const ArraySpec& spec);
+    void importHrtf(const HrtfSpec& spec);
 
 private:
     Binding arrayBinding();
@@ -19,7 +20,7 @@ private:
 
     Session& session_;
     Notice *array_, *hrtf_, *design_;
-    QPushButton* import_;
+    QPushButton *import_, *importHrtf_;
 };
 
 }  // namespace earmatch

@@ -3,6 +3,7 @@
 #include <QEvent>
 
 #include "core/io/audio_file.h"
+#include "core/io/miro_file.h"
 #include "ui/listen/scene_panel.h"
 #include "ui/widgets/head_dial.h"
 #include "ui/widgets/level_meter.h"
@@ -29,14 +30,6 @@ bool isPreset(Scene scene, const Scene& preset) {
     return scene == preset;
 }
 
-void useAsScene(Document& document, const Path& file) {
-    const Scene::Kind kind = kindOf(file) == FileKind::Mat ? Scene::Kind::MeasuredRoom : Scene::Kind::Recording;
-    document.edit(QObject::tr("Scene"), [&](Project& project) {
-        project.scene.kind = kind;
-        project.scene.file = file.string();
-    });
-}
-
 Form* formOf(Document& document, const Binding& binding, int width) {
     auto* form = new Form(document);
     form->add(binding);
@@ -46,8 +39,20 @@ Form* formOf(Document& document, const Binding& binding, int width) {
 
 }  // namespace
 
+void useAsScene(Document& document, const Path& file) {
+    const FileKind kind = kindOf(file);
+    const bool ofRoom = kind != FileKind::Audio && kind != FileKind::Other;
+    const bool withArray = isMiro(file);
+    document.edit(QObject::tr("Scene"), [&](Project& project) {
+        project.scene.kind = ofRoom ? Scene::Kind::MeasuredRoom : Scene::Kind::Recording;
+        project.scene.file = file.string();
+        project.scene.position = 1;
+        if (withArray) project.setup.array = {file.string()};
+    });
+}
+
 void useAsSound(Document& document, const Path& file) {
-    if (kindOf(file) == FileKind::Mat || AudioReader(file).channels() > kEars) return useAsScene(document, file);
+    if (AudioReader(file).channels() > kEars) return useAsScene(document, file);
     document.edit(QObject::tr("Signal"), [&](Project& project) {
         if (!project.scene.hasSources()) project.scene.kind = Scene::Kind::FreeField;
         project.scene.sources.front().signal = file.string();

@@ -32,8 +32,9 @@ private:
     Notice* status_;
 };
 
-/// Makes a file the scene: a MAT file as a measured room, a sound with more than two channels as the array's
-/// recording, and any other sound as the first source's signal.
+/// A sound with more than two channels becomes the array's recording, and any other the first source's signal.
 void useAsSound(Document& document, const Path& file);
+/// A recording, or a measured room. One that comes with its array's geometry brings that along.
+void useAsScene(Document& document, const Path& file);
 
 }  // namespace earmatch
