@@ -6,6 +6,7 @@
 #include "core/base/limits.h"
 #include "core/base/memo.h"
 #include "core/dsp/resample.h"
+#include "core/io/files.h"
 #include "core/io/room_file.h"
 
 namespace earmatch {

@@ -225,16 +225,16 @@ void resolveThetaAndPhi(Columns& columns, Coordinates coordinates) {
 }
 
 /// The user's word on the second angle goes before the header's. Returns a sentence if it cannot be followed.
-std::string followCoordinates(Columns& columns, Coordinates coordinates) {
+const char* followCoordinates(Columns& columns, Coordinates coordinates) {
     using enum Role;
-    if (coordinates == Coordinates::Auto) return "";
+    if (coordinates == Coordinates::Auto) return nullptr;
     if ((coordinates == Coordinates::Cartesian) != (columns.contains(X) && columns.contains(Y)))
         return "The table's header names other columns, so --coordinates has no effect.";
     const auto [wanted, other] =
         coordinates == Coordinates::Colatitude ? std::pair(Colatitude, Elevation) : std::pair(Elevation, Colatitude);
     if (columns.contains(other)) columns.try_emplace(wanted, columns[other]);
     columns.erase(other);
-    return "";
+    return nullptr;
 }
 
 class RowReader {
@@ -395,8 +395,10 @@ Geometry parseGeometryTable(std::string_view text, const ImportOptions& options,
     resolveThetaAndPhi(columns, options.coordinates);
 
     Geometry geometry;
-    if (std::string idle = options.firstEdition ? "" : followCoordinates(columns, options.coordinates); !idle.empty())
-        geometry.warnings.push_back(std::move(idle));
+    if (!options.firstEdition) {
+        const char* idle = followCoordinates(columns, options.coordinates);
+        if (idle != nullptr) geometry.warnings.emplace_back(idle);
+    }
     RowReader reader(columns, metresPer(options.unit), radiusM);
     for (const TableRow& row : data) geometry.microphones.push_back(reader.read(row));
     if (columns.contains(Role::OfPath)) {
