@@ -1,5 +1,5 @@
-# Gives a target every .cpp and .h file below the named folders. In a unity build, which the linter uses to parse
-# Qt and Eigen once per folder instead of once per file, each folder is one unit.
+# Gives a target every .cpp and .h file below the named folders. In a unity build each folder is one unit, so Qt,
+# Eigen and the JSON library are parsed once for each folder. So no two files of a folder may share a private name.
 function(earmatch_sources target)
     foreach(folder IN LISTS ARGN)
         file(GLOB_RECURSE files CONFIGURE_DEPENDS ${folder}/*.cpp ${folder}/*.h)

@@ -20,7 +20,7 @@ if(NOT MSVC)
     # Complex products without the library call that recovers infinities; no input holds any.
     target_compile_options(earmatch_core PRIVATE
         $<$<CONFIG:Release>:-O2 -ftree-vectorize> -fno-math-errno)
-    if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT CMAKE_UNITY_BUILD)
+    if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT EARMATCH_FOR_LINTER)
         target_compile_options(earmatch_core PRIVATE -fcx-limited-range)
     endif()
 endif()

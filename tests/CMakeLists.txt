@@ -6,6 +6,11 @@ target_compile_definitions(test_support PUBLIC
     EARMATCH_SOURCE="${PROJECT_SOURCE_DIR}")
 earmatch_light(test_support)
 
+# Tests run side by side, except these. They record sound as it plays, and a busy machine would leave gaps in it.
+set(real_time_tests playback_test sound_servers_test listen_page_test tracked_sitting_test window_data_test)
+# All others but these and the public data's are the subset of "./run test quick".
+set(long_tests turning_test cli_test lessons_test listening_tests_page_test looks_test)
+
 # Each *_test.cpp is one Qt Test class and one CTest test. Those that need public data skip without it.
 function(earmatch_tests target)
     add_executable(${target})
@@ -22,6 +27,11 @@ function(earmatch_tests target)
         cmake_path(GET file STEM name)
         add_test(NAME ${name} COMMAND ${target} ${name})
         set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 1500)
+        if(name IN_LIST real_time_tests)
+            set_tests_properties(${name} PROPERTIES RUN_SERIAL ON)
+        elseif(NOT name IN_LIST long_tests AND NOT name MATCHES "_data_test$")
+            set_tests_properties(${name} PROPERTIES LABELS quick)
+        endif()
     endforeach()
 endfunction()
 
@@ -36,6 +46,9 @@ add_executable(kernels-check kernels/kernels_check.cpp)
 target_link_libraries(kernels-check PRIVATE earmatch_core PkgConfig::NUMERICS)
 set_target_properties(usb-serial kernels-check PROPERTIES UNITY_BUILD OFF)
 add_test(NAME kernels_check COMMAND kernels-check)
+add_test(NAME configures_without_qt COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B without-qt -G ${CMAKE_GENERATOR}
+    -DEARMATCH_WINDOW=OFF -DCMAKE_DISABLE_FIND_PACKAGE_Qt6=ON)
+set_tests_properties(kernels_check PROPERTIES LABELS quick)
 
 earmatch_tests(ui-tests ui)
 target_link_libraries(ui-tests PRIVATE earmatch_ui)

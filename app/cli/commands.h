@@ -1,5 +1,6 @@
 #pragma once
 
+#include "app/flags/arguments.h"
 #include "app/flags/project_flags.h"
 
 namespace earmatch {

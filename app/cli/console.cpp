@@ -1,13 +1,22 @@
 #include "app/cli/console.h"
 
 #include <fmt/format.h>
-
 #include <atomic>
+#include <chrono>
 #include <csignal>
+#include <memory>
 #include <mutex>
+#include <stop_token>
+#include <string>
+#include <string_view>
 #include <thread>
 
+#include "app/flags/arguments.h"
+#include "core/acoustics/array.h"
+#include "core/acoustics/hrtf.h"
 #include "core/acoustics/source_distance.h"
+#include "core/base/error.h"
+#include "core/base/wording.h"
 
 #ifndef _WIN32
 #include <unistd.h>
@@ -29,11 +38,12 @@ bool errorsGoToTerminal() {
 }  // namespace
 
 void warn(std::string_view sentence) {
-    fmt::print(stderr, "Note: {}\n", sentence);
+    fmt::print(stderr, "Note: {}\n", worded(sentence, asFlag));
 }
 
 void announce(const Array& array, const Hrtf& hrtf) {
-    fmt::print(stderr, "Array: {} ({})\nHRTF: {} ({})\n", array.name, array.description(), hrtf.name, hrtf.description);
+    fmt::print(stderr, "Array: {} ({})\nHRTF: {} ({})\n", array.name, array.description(),
+               hrtf.name, hrtf.description);
     for (const auto* warnings : {&array.warnings, &hrtf.warnings}) {
         for (const std::string& warning : *warnings) warn(warning);
     }
@@ -45,8 +55,10 @@ Progress progressMeter(const std::string& label) {
         std::mutex mutex;
         int percent = -1;
     };
-    return [label, terminal = errorsGoToTerminal(), shown = std::make_shared<Shown>()](double done) {
-        const int step = terminal ? 1 : 10, percent = static_cast<int>(100 * done) / step * step;
+    return [label, terminal = errorsGoToTerminal(),
+            shown = std::make_shared<Shown>()](double done) {
+        const int step = terminal ? 1 : 10;
+        const int percent = static_cast<int>(100 * done) / step * step;
         const std::scoped_lock lock(shown->mutex);
         if (percent <= shown->percent) return;
         shown->percent = percent;

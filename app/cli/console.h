@@ -1,5 +1,11 @@
 #pragma once
 
+#include <stop_token>
+#include <string>
+#include <string_view>
+
+#include "core/acoustics/array.h"
+#include "core/acoustics/hrtf.h"
 #include "core/base/parallel.h"
 #include "core/design/design.h"
 
@@ -11,10 +17,12 @@ void warn(std::string_view sentence);
 /// Says which array, body and HRTF were chosen, and what there is to know about them.
 void announce(const Array& array, const Hrtf& hrtf);
 
-/// Shows a percentage: on one line in a terminal, and in tenths elsewhere. Any thread may call the result.
+/// Shows a percentage: on one line in a terminal, and in tenths elsewhere. Any thread may call the
+/// result.
 Progress progressMeter(const std::string& label);
 
-/// Set by Ctrl+C or a request to terminate, from the first call on, so that work can stop and clean up.
+/// Set by Ctrl+C or a request to terminate, from the first call on, so that work can stop and clean
+/// up.
 std::stop_token interruption();
 
 }  // namespace earmatch

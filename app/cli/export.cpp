@@ -1,12 +1,22 @@
+#include <fmt/format.h>
+#include <algorithm>
+#include <string>
+#include <vector>
+
 #include "app/cli/commands.h"
 #include "app/cli/console.h"
+#include "app/flags/arguments.h"
+#include "app/flags/project_flags.h"
+#include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/batch/exports.h"
+#include "core/design/design.h"
 #include "core/io/files.h"
-#include "core/listening/methods_paragraph.h"
-#include "core/listening/test_file.h"
-#include "core/listening/web_mushra.h"
+#include "core/listening_tests/methods_paragraph.h"
+#include "core/listening_tests/test_file.h"
+#include "core/listening_tests/web_mushra.h"
 #include "core/project/pipeline.h"
+#include "core/project/project.h"
 
 namespace earmatch {
 namespace {
@@ -35,7 +45,8 @@ void exportFromTest(const Arguments& arguments, const std::string& what, const P
 void exportFromDesign(const Arguments& arguments, const std::string& what, const Path& output) {
     const auto kind = std::ranges::find(exports(), what, &Export::key);
     if (kind == exports().end())
-        throw UsageError(fmt::format("\"{}\" cannot be exported. Use one of {}.", excerpt(what), exportKinds()));
+        throw UsageError(
+            fmt::format("\"{}\" cannot be exported. Use one of {}.", excerpt(what), exportKinds()));
     noteIdleFlags({{"test"}}, arguments, "on this export");
     const Project project = projectFrom(arguments);
     checkNotAnInput(output, filesOf(project));
@@ -47,7 +58,8 @@ void exportFromDesign(const Arguments& arguments, const std::string& what, const
 int runExport(const Arguments& arguments) {
     const std::string what = arguments.text("what");
     const Path output = arguments.text("output");
-    (what == "webmushra" || what == "methods" ? exportFromTest : exportFromDesign)(arguments, what, output);
+    (what == "webmushra" || what == "methods" ? exportFromTest : exportFromDesign)(arguments, what,
+                                                                                   output);
     fmt::print("{}\n", output.string());
     return 0;
 }
@@ -58,8 +70,10 @@ Command exportCommand() {
     const Flags flags = {{"what", exportKinds(), "What to write.", Flag::kPositional, true},
                          outputFlag("FILE|FOLDER", "Where to write it."),
                          {"test", "FILE", "For webmushra and methods: the saved listening test."}};
-    return {"export", "Write a bank by yaw, the reproduced HRTF, an array, or a test for webMUSHRA or a paper.",
-            flags + setupFlags(), runExport};
+    return {
+        "export",
+        "Write a bank by yaw, the reproduced HRTF, an array, or a test for webMUSHRA or a paper.",
+        flags + setupFlags(), runExport};
 }
 
 }  // namespace earmatch

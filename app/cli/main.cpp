@@ -1,15 +1,19 @@
 #include <csignal>
 
 #include "app/cli/commands.h"
+#include "app/flags/arguments.h"
 
-int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): runProgram catches what commands throw
+int main(
+    int argc,
+    char** argv) {  // NOLINT(bugprone-exception-escape): runProgram catches what commands throw
     using namespace earmatch;
 #ifdef SIGXFSZ
     std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then reads as a full disk, and is reported
 #endif
-    return runProgram(
-        "earmatch-cli", "Designs, analyses and plays binaural signal matching filters.",
-        {designCommand(), analyseCommand(), renderCommand(), simulateCommand(), playCommand(), optimiseCommand(),
-         tolerancesCommand(), sweepCommand(), ratingsCommand(), reproduceCommand(), exportCommand()},
-        argc, argv);
+    return runProgram("earmatch-cli",
+                      "Designs, analyses and plays binaural signal matching filters.",
+                      {designCommand(), analyseCommand(), renderCommand(), simulateCommand(),
+                       playCommand(), optimiseCommand(), tolerancesCommand(), sweepCommand(),
+                       ratingsCommand(), reproduceCommand(), exportCommand()},
+                      argc, argv);
 }

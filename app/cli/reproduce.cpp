@@ -1,10 +1,19 @@
-#include "core/batch/reproduce.h"
+#include <fmt/format.h>
+#include <algorithm>
+#include <string>
+#include <vector>
 
 #include "app/cli/commands.h"
 #include "app/cli/console.h"
+#include "app/flags/arguments.h"
+#include "app/flags/project_flags.h"
+#include "core/base/error.h"
 #include "core/base/text.h"
+#include "core/batch/reproduce.h"
 #include "core/io/files.h"
+#include "core/project/inputs.h"
 #include "core/project/pipeline.h"
+#include "core/project/project.h"
 
 namespace earmatch {
 namespace {
@@ -19,7 +28,8 @@ int reproduce(const Arguments& arguments) {
     const std::vector<std::string>& only = arguments.all("only");
     for (const std::string& key : only) {
         if (std::ranges::count(paperFigures(), key, &PaperFigure::key) == 0)
-            throw UsageError(fmt::format("--only is \"{}\". Use one of {}.", excerpt(key), figureKeys()));
+            throw UsageError(
+                fmt::format("--only is \"{}\". Use one of {}.", excerpt(key), figureKeys()));
     }
     Setup setup;
     applySetupFlags(arguments, setup);
@@ -27,8 +37,10 @@ int reproduce(const Arguments& arguments) {
     if (arguments.has("listeners")) from.listeners = hrtfFilesIn(arguments.text("listeners"));
     if (arguments.has("glasses")) from.glasses = arguments.text("glasses");
     if (arguments.has("easycom")) from.easyCom = arguments.text("easycom");
-    for (const std::string& array : {from.glasses, from.easyCom}) announce(loadArray({array}), loadHrtf(from.hrtf));
-    if (!arguments.has("hrtf")) warn("The papers use the KU100; give it with --hrtf to compare with their numbers.");
+    for (const std::string& array : {from.glasses, from.easyCom})
+        announce(loadArray({array}), loadHrtf(from.hrtf));
+    if (!arguments.has("hrtf"))
+        warn("The papers use the KU100; give it with --hrtf to compare with their numbers.");
 
     const Path folder = arguments.text("output");
     prepareFolder(folder);
@@ -49,14 +61,16 @@ int reproduce(const Arguments& arguments) {
 }  // namespace
 
 Command reproduceCommand() {
-    const Flags flags = {outputFlag("FOLDER", "Gets one CSV for each figure and table."),
-                         {"hrtf", "FILE", "In place of the papers' KU100."},
-                         {"listeners", "FOLDER", "HRTF sets in place of HUTUBS."},
-                         {"glasses", "PRESET|FILE", "In place of the papers' five-microphone glasses. [glasses5]"},
-                         {"easycom", "PRESET|FILE", "In place of the measured EasyCom array. [easycom]"},
-                         {"solver", "direct|network", "The iMagLS solver. [direct]"},
-                         {"only", "KEY", "Makes only this one. May repeat. " + figureKeys(), Flag::kRepeated}};
-    return {"reproduce", "Recompute the papers' figures and tables as CSV, beside the published values.", flags,
+    const Flags flags = {
+        outputFlag("FOLDER", "Gets one CSV for each figure and table."),
+        {"hrtf", "FILE", "In place of the papers' KU100."},
+        {"listeners", "FOLDER", "HRTF sets in place of HUTUBS."},
+        {"glasses", "PRESET|FILE", "In place of the papers' five-microphone glasses. [glasses5]"},
+        {"easycom", "PRESET|FILE", "In place of the measured EasyCom array. [easycom]"},
+        {"solver", "direct|network", "The iMagLS solver. [direct]"},
+        {"only", "KEY", "Makes only this one. May repeat. " + figureKeys(), Flag::kRepeated}};
+    return {"reproduce",
+            "Recompute the papers' figures and tables as CSV, beside the published values.", flags,
             reproduce};
 }
 

@@ -1,14 +1,29 @@
-#include "core/batch/sweep.h"
+#include <fmt/format.h>
+#include <cmath>
+#include <filesystem>
+#include <iterator>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "app/cli/commands.h"
 #include "app/cli/console.h"
+#include "app/flags/arguments.h"
+#include "app/flags/project_flags.h"
+#include "core/base/error.h"
+#include "core/base/numbers.h"
 #include "core/base/text.h"
+#include "core/batch/sweep.h"
+#include "core/project/parameter.h"
+#include "core/project/parameters.h"
 #include "core/project/pipeline.h"
+#include "core/project/project.h"
 
 namespace earmatch {
 namespace {
 
-/// One flag's words as values. Numbers and choices may be lists, numbers FROM:TO:STEP, and an HRTF a folder.
+/// One flag's words as values. Numbers and choices may be lists, numbers FROM:TO:STEP, and an HRTF
+/// a folder.
 std::vector<Value> valuesOf(const Parameter<Setup>& parameter, const std::string& text) {
     using Kind = ParameterInfo::Kind;
     std::vector<Value> values;
@@ -20,17 +35,21 @@ std::vector<Value> valuesOf(const Parameter<Setup>& parameter, const std::string
                        (parameter.kind == Kind::File && std::filesystem::exists(text));
     for (const std::string& part : whole ? std::vector{text} : split(text, ',')) {
         const std::vector<std::string> range = split(part, ':');
-        if ((parameter.kind != Kind::Number && parameter.kind != Kind::Integer) || count(range) != 3) {
+        if ((parameter.kind != Kind::Number && parameter.kind != Kind::Integer) ||
+            count(range) != 3) {
             values.push_back(asUsage([&] { return parameter.parse(part); }));
             continue;
         }
-        const double from = parseNumber(range[0]).value_or(NAN), step = parseNumber(range[2]).value_or(NAN);
+        const double from = parseNumber(range[0]).value_or(NAN);
+        const double step = parseNumber(range[2]).value_or(NAN);
         const double steps = (parseNumber(range[1]).value_or(NAN) - from) / step;
         if (!(steps >= 0 && steps <= 1e5))
-            throw UsageError(fmt::format("--{} is \"{}\". Give FROM:TO:STEP, with at most 100000 steps.", parameter.key,
-                                         excerpt(part)));
+            throw UsageError(
+                fmt::format("--{} is \"{}\". Give FROM:TO:STEP, with at most 100000 steps.",
+                            parameter.key, excerpt(part)));
         for (int i = 0; i <= steps + 1e-9; ++i)
-            values.push_back(asUsage([&] { return parameter.parse(parameter.format(from + i * step)); }));
+            values.push_back(
+                asUsage([&] { return parameter.parse(parameter.format(from + i * step)); }));
     }
     return values;
 }
@@ -43,20 +62,25 @@ Sweep sweepFrom(const Arguments& arguments) {
         for (const std::string& text : arguments.all(parameter.key))
             std::ranges::move(valuesOf(parameter, text), std::back_inserter(axis.values));
         fixed.values.erase(parameter.key);
-        if (count(axis.values) == 1) fixed.values[parameter.key] = {parameter.format(axis.values[0])};
+        if (count(axis.values) == 1)
+            fixed.values[parameter.key] = {parameter.format(axis.values[0])};
         // HRTFs change slowest, since they take longest to read.
         if (count(axis.values) > 1)
-            sweep.axes.insert(parameter.key == "hrtf" ? sweep.axes.begin() : sweep.axes.end(), std::move(axis));
+            sweep.axes.insert(parameter.key == "hrtf" ? sweep.axes.begin() : sweep.axes.end(),
+                              std::move(axis));
     }
+    sweep.wording = asFlag;
     // What one combination does not read, another may.
     sweep.base = (sweep.axes.empty() ? projectFrom(fixed) : quietProjectFrom(fixed)).setup;
     if (arguments.has("shard")) {
         const std::vector<std::string> parts = split(arguments.text("shard"), '/');
-        const double shard = parseNumber(parts.front()).value_or(-1), shards = parseNumber(parts.back()).value_or(0);
-        if (count(parts) != 2 || shard < 0 || shard >= shards || shards > 1e6 || shard != std::floor(shard) ||
-            shards != std::floor(shards)) {
-            throw UsageError(fmt::format("--shard is \"{}\". Give I/N with I from 0 to N-1, as in 0/4.",
-                                         excerpt(arguments.text("shard"))));
+        const double shard = parseNumber(parts.front()).value_or(-1);
+        const double shards = parseNumber(parts.back()).value_or(0);
+        if (count(parts) != 2 || shard < 0 || shard >= shards || shards > 1e6 ||
+            shard != std::floor(shard) || shards != std::floor(shards)) {
+            throw UsageError(
+                fmt::format("--shard is \"{}\". Give I/N with I from 0 to N-1, as in 0/4.",
+                            excerpt(arguments.text("shard"))));
         }
         sweep.shard = nearestInt(shard);
         sweep.shards = nearestInt(shards);
@@ -74,9 +98,10 @@ int sweepAll(const Arguments& arguments) {
     const auto print = [&](const std::string& row) {
         if (!arguments.has("output")) fmt::print("{}", row);
     };
-    const SweepTally tally = runSweep(sweep, arguments.text("output"), arguments.isOn("resume"), print, interruption(),
-                                      progressMeter("Sweeping"));
-    fmt::print(stderr, "{} done, {} failed, {} already there.\n", tally.done, tally.failed, tally.skipped);
+    const SweepTally tally = runSweep(sweep, arguments.text("output"), arguments.isOn("resume"),
+                                      print, interruption(), progressMeter("Sweeping"));
+    fmt::print(stderr, "{} done, {} failed, {} already there.\n", tally.done, tally.failed,
+               tally.skipped);
     if (tally.failed > 0) warn("The error column says why each failed.");
     return tally.failed > 0 && tally.done + tally.skipped == 0 ? 1 : 0;
 }
@@ -84,13 +109,14 @@ int sweepAll(const Arguments& arguments) {
 }  // namespace
 
 Command sweepCommand() {
-    const Flags flags = {{"output", "ROWS.csv", "Where the rows go. [standard output]"},
-                         {"resume", "", "Keeps the output's finished rows, and makes the rest.", Flag::kSwitch},
-                         {"shard", "I/N", "Does only the combinations whose index is I modulo N."},
-                         {"count", "", "Prints the number of combinations, and runs none.", Flag::kSwitch}};
+    const Flags flags = {
+        {"output", "ROWS.csv", "Where the rows go. [standard output]"},
+        {"resume", "", "Keeps the output's finished rows, and makes the rest.", Flag::kSwitch},
+        {"shard", "I/N", "Does only the combinations whose index is I modulo N."},
+        {"count", "", "Prints the number of combinations, and runs none.", Flag::kSwitch}};
     return {"sweep",
-            "One CSV row for each combination. Any setup flag may repeat, or take A,B,C or FROM:TO:STEP; --hrtf may be "
-            "a folder.",
+            "One CSV row for each combination. Any setup flag may repeat, or take A,B,C or "
+            "FROM:TO:STEP; --hrtf may be a folder.",
             flags + setupFlags(), sweepAll};
 }
 

@@ -1,7 +1,16 @@
+#include <fmt/format.h>
+
 #include "app/cli/commands.h"
 #include "app/cli/console.h"
+#include "app/flags/arguments.h"
+#include "app/flags/project_flags.h"
+#include "core/analysis/report.h"
+#include "core/analysis/studies.h"
+#include "core/design/design.h"
 #include "core/io/json_file.h"
+#include "core/project/parameters.h"
 #include "core/project/pipeline.h"
+#include "core/project/project.h"
 
 namespace earmatch {
 namespace {
@@ -11,7 +20,8 @@ int tolerances(const Arguments& arguments) {
     applyFlags(toleranceParameters(), arguments, project.tolerances);
     const DesignPtr made = designOf(project.setup);
     announce(made->array, made->hrtf);
-    const Ensemble e = underTolerances(*made, project.tolerances, interruption(), progressMeter("Trials"));
+    const Ensemble e =
+        underTolerances(*made, project.tolerances, interruption(), progressMeter("Trials"));
 
     const auto spread = [](const Spread& s) {
         return Json{{"p5", s.low[0]}, {"median", s.middle[0]}, {"p95", s.high[0]}};
@@ -39,7 +49,8 @@ int tolerances(const Arguments& arguments) {
 
 Command tolerancesCommand() {
     return {"tolerances",
-            "Print how the errors spread under gain, phase and position faults, and with each microphone dead.",
+            "Print how the errors spread under gain, phase and position faults, and with each "
+            "microphone dead.",
             flagsFor(toleranceParameters(), "Tolerances") + setupFlags(), tolerances};
 }
 

@@ -1,6 +1,13 @@
 #include "app/flags/arguments.h"
 
+#include <fmt/format.h>
 #include <CLI/CLI.hpp>
+#include <cstddef>
+#include <exception>
+#include <new>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "core/base/parallel.h"
 #include "core/project/parameter.h"
@@ -11,21 +18,30 @@ namespace {
 CLI::Option* addFlag(CLI::App& app, const Flag& flag) {
     CLI::Option* option = nullptr;
     if (flag.form == Flag::kSwitch) {
-        option = app.add_flag(fmt::format("--{0}{{on}},--no-{0}{{off}}", flag.name))->description(flag.help);
+        option = app.add_flag(fmt::format("--{0}{{on}},--no-{0}{{off}}", flag.name))
+                     ->description(flag.help);
     } else {
-        const char* prefix = flag.form == Flag::kPositional ? "" : flag.name == "output" ? "-o,--" : "--";
-        option = app.add_option(prefix + flag.name)->description(flag.help)->type_name(flag.valueName);
+        const char* prefix = flag.form == Flag::kPositional ? ""
+                             : flag.name == "output"        ? "-o,--"
+                                                            : "--";
+        option =
+            app.add_option(prefix + flag.name)->description(flag.help)->type_name(flag.valueName);
     }
-    if (flag.form != Flag::kPositional) option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)->group(flag.group);
+    if (flag.form != Flag::kPositional)
+        option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)->group(flag.group);
     return option->required(flag.required);
 }
 
 int complain(const std::string& program, std::string_view sentence, int status) {
-    fmt::print(stderr, "{}: {}\n", program, sentence);
+    fmt::print(stderr, "{}: {}\n", program, worded(sentence, asFlag));
     return status;
 }
 
 }  // namespace
+
+std::string asFlag(const SettingReference& setting) {
+    return "--" + setting.key + (setting.value.empty() ? "" : " " + setting.value);
+}
 
 Flags operator+(Flags first, const Flags& second) {
     first.insert(first.end(), second.begin(), second.end());
@@ -41,9 +57,11 @@ const std::vector<std::string>& Arguments::all(const std::string& name) const {
     return values.contains(name) ? values.at(name) : none;
 }
 
-double Arguments::number(const std::string& name, double least, double most, double otherwise) const {
+double Arguments::number(const std::string& name, double least, double most,
+                         double otherwise) const {
     const ParameterInfo info{.key = name, .range = {least, most}};
-    return has(name) ? std::get<double>(asUsage([&] { return info.parse(text(name)); })) : otherwise;
+    return has(name) ? std::get<double>(asUsage([&] { return info.parse(text(name)); }))
+                     : otherwise;
 }
 
 bool Arguments::isOn(const std::string& name) const {
@@ -51,17 +69,19 @@ bool Arguments::isOn(const std::string& name) const {
     return has(name) && std::get<bool>(asUsage([&] { return info.parse(text(name)); }));
 }
 
-int runProgram(const std::string& name, const std::string& help, const std::vector<Command>& commands, int argc,
-               char** argv) {
+int runProgram(const std::string& name, const std::string& help,
+               const std::vector<Command>& commands, int argc, char** argv) {
     CLI::App app(help, name);
     app.set_version_flag("--version", name + " " EARMATCH_VERSION);
     app.require_subcommand(0, 1);
     std::vector<CLI::App*> parsers;
     std::vector<std::vector<CLI::Option*>> options;
     for (const Command& command : commands) {
-        parsers.push_back(command.name.empty() ? &app : app.add_subcommand(command.name, command.help));
+        parsers.push_back(command.name.empty() ? &app
+                                               : app.add_subcommand(command.name, command.help));
         options.emplace_back();
-        for (const Flag& flag : command.flags) options.back().push_back(addFlag(*parsers.back(), flag));
+        for (const Flag& flag : command.flags)
+            options.back().push_back(addFlag(*parsers.back(), flag));
     }
     try {
         app.parse(argc, argv);
@@ -79,14 +99,17 @@ int runProgram(const std::string& name, const std::string& help, const std::vect
         return complain(name, "No command was given. Name one of those above.", 2);
     } catch (const CLI::ParseError& error) {
         if (error.get_exit_code() == 0) return app.exit(error);
-        return complain(name, fmt::format("{}. See --help for the commands and their flags.", error.what()), 2);
+        return complain(
+            name, fmt::format("{}. See --help for the commands and their flags.", error.what()), 2);
     } catch (const UsageError& error) {
         return complain(name, error.what(), 2);
     } catch (const Cancelled&) {
         return complain(name, "Stopped; no file was replaced.", 130);
     } catch (const std::bad_alloc&) {
-        return complain(
-            name, "There is not enough memory. Use fewer taps, microphones or directions, or a shorter signal.", 1);
+        return complain(name,
+                        "There is not enough memory. Use fewer taps, microphones or directions, or "
+                        "a shorter signal.",
+                        1);
     } catch (const std::exception& error) {
         return complain(name, error.what(), 1);
     }

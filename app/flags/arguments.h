@@ -3,8 +3,11 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "core/base/error.h"
+#include "core/base/wording.h"
 
 namespace earmatch {
 
@@ -13,6 +16,9 @@ class UsageError : public InputError {
 public:
     using InputError::InputError;
 };
+
+/// Names a setting that one of the core's sentences refers to by its flag, as in "--body open".
+std::string asFlag(const SettingReference& setting);
 
 struct Flag {
     enum Form {
@@ -53,10 +59,11 @@ struct Command {
     std::function<int(const Arguments&)> run;
 };
 
-/// Parses the command line and runs what it asks for. A single command with no name is the program itself. Trouble is
-/// printed as one sentence, and the status is 1 for bad data and 2 for bad usage.
-int runProgram(const std::string& name, const std::string& help, const std::vector<Command>& commands, int argc,
-               char** argv);
+/// Parses the command line and runs what it asks for. A single command with no name is the program
+/// itself. Trouble is printed as one sentence, and the status is 1 for bad data and 2 for bad
+/// usage.
+int runProgram(const std::string& name, const std::string& help,
+               const std::vector<Command>& commands, int argc, char** argv);
 
 /// Runs `work`, and turns any InputError from it into a UsageError.
 template <class Work>

@@ -1,9 +1,16 @@
 #pragma once
 
-#include "app/flags/arguments.h"
-#include "core/project/parameters.h"
+#include <fmt/format.h>
+#include <string>
 
-/// Flags made from the parameter tables. Each command's project is --project, or the defaults, with its flags on top.
+#include "app/flags/arguments.h"
+#include "core/listen/scene.h"
+#include "core/project/parameter.h"
+#include "core/project/parameters.h"
+#include "core/project/project.h"
+
+/// Flags made from the parameter tables. Each command's project is --project, or the defaults, with
+/// its flags on top.
 namespace earmatch {
 
 Flag flagFor(const ParameterInfo& parameter, const Value& byDefault, const std::string& group);
@@ -11,7 +18,8 @@ Flag flagFor(const ParameterInfo& parameter, const Value& byDefault, const std::
 template <class Owner>
 Flags flagsFor(const Parameters<Owner>& parameters, const std::string& group) {
     Flags flags;
-    for (const Parameter<Owner>& parameter : parameters) flags.push_back(flagFor(parameter, parameter.get({}), group));
+    for (const Parameter<Owner>& parameter : parameters)
+        flags.push_back(flagFor(parameter, parameter.get({}), group));
     return flags;
 }
 
@@ -19,13 +27,16 @@ template <class Owner>
 void applyFlags(const Parameters<Owner>& parameters, const Arguments& arguments, Owner& owner) {
     for (const Parameter<Owner>& parameter : parameters) {
         if (arguments.has(parameter.key))
-            parameter.set(owner, asUsage([&] { return parameter.parse(arguments.text(parameter.key)); }));
+            parameter.set(owner,
+                          asUsage([&] { return parameter.parse(arguments.text(parameter.key)); }));
     }
 }
 
-/// Notes on standard error each flag that was given, though the other settings leave it nothing to do.
+/// Notes on standard error each flag that was given, though the other settings leave it nothing to
+/// do.
 template <class Owner>
-void noteIdleFlags(const Parameters<Owner>& parameters, const Arguments& arguments, const Owner& owner) {
+void noteIdleFlags(const Parameters<Owner>& parameters, const Arguments& arguments,
+                   const Owner& owner) {
     for (const Parameter<Owner>& parameter : parameters) {
         if (arguments.has(parameter.key) && !parameter.appliesTo(owner))
             fmt::print(stderr, "Note: --{} has no effect with these settings.\n", parameter.key);

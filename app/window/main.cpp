@@ -1,14 +1,26 @@
+#include <fmt/format.h>
+#include <QAction>
 #include <QApplication>
 #include <QBuffer>
+#include <QEventLoop>
 #include <QScreen>
 #include <QTimer>
+#include <algorithm>
 #include <csignal>
+#include <filesystem>
+#include <string>
 
+#include "app/flags/arguments.h"
 #include "app/flags/project_flags.h"
+#include "core/base/error.h"
 #include "core/base/text.h"
 #include "core/io/files.h"
+#include "core/listen/channel_map.h"
+#include "core/listen/scene.h"
+#include "core/project/project.h"
 #include "core/project/project_file.h"
 #include "ui/analyse/report_pdf.h"
+#include "ui/model/session.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/style.h"
 #include "ui/widgets/theme.h"
@@ -41,25 +53,30 @@ int runWindow(const Arguments& arguments, int argc, char** argv) {
     const bool unattended = arguments.has("screenshot") || arguments.has("report");
     const Path named = arguments.has("file") ? arguments.text("file") : arguments.text("project");
     const bool isProject =
-        !named.empty() && (!arguments.has("file") || lowered(named.extension().string()) == ".earmatch" ||
-                           readStart(named, 200).find("earmatch-project") != std::string::npos);
+        !named.empty() &&
+        (!arguments.has("file") || lowered(named.extension().string()) == ".earmatch" ||
+         readStart(named, 200).find("earmatch-project") != std::string::npos);
     const Project stored = isProject ? loadProject(named) : Project::fresh();
     Project project = stored;
     applySetupFlags(arguments, project.setup);
-    if (arguments.has("scene")) project.scene = asUsage([&] { return presetScene(arguments.text("scene")); });
+    if (arguments.has("scene"))
+        project.scene = asUsage([&] { return presetScene(arguments.text("scene")); });
     if (arguments.has("recording-channels")) {
         project.scene.recordingChannels = arguments.text("recording-channels");
         asUsage([&] { checkRecordingChannels(project.scene.recordingChannels); });
     }
     if (arguments.has("page")) project.view.page = lowered(arguments.text("page"));
     if (arguments.has("page") && std::ranges::count(MainWindow::kPages, project.view.page) == 0) {
-        throw UsageError(
-            fmt::format("--page is \"{}\". Use analyse, array, listen or test.", excerpt(arguments.text("page"))));
+        throw UsageError(fmt::format("--page is \"{}\". Use analyse, array, listen or test.",
+                                     excerpt(arguments.text("page"))));
     }
 #ifdef __linux__
     if (qEnvironmentVariableIsEmpty("DISPLAY") && qEnvironmentVariableIsEmpty("WAYLAND_DISPLAY") &&
         qEnvironmentVariableIsEmpty("QT_QPA_PLATFORM")) {
-        if (!unattended) fail("There is no display to open the window on. Run it from a desktop, or use earmatch-cli.");
+        if (!unattended)
+            fail(
+                "There is no display to open the window on. Run it from a desktop, or use "
+                "earmatch-cli.");
         qputenv("QT_QPA_PLATFORM", "offscreen");
     }
 #endif
@@ -89,22 +106,27 @@ int runWindow(const Arguments& arguments, int argc, char** argv) {
 }  // namespace
 }  // namespace earmatch
 
-int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): runProgram catches what commands throw
+int main(
+    int argc,
+    char** argv) {  // NOLINT(bugprone-exception-escape): runProgram catches what commands throw
     using namespace earmatch;
 #ifdef SIGXFSZ
     std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then reads as a full disk, and is reported
 #endif
     const Flags flags = {
-        {"file", "PROJECT.earmatch", "A project, or any file that could be dropped on the window.", Flag::kPositional},
+        {"file", "PROJECT.earmatch", "A project, or any file that could be dropped on the window.",
+         Flag::kPositional},
         {"page", "analyse|array|listen|test", "The page to open on."},
         {"scene", "PRESET", "A scene preset, such as imagls-room."},
-        {"screenshot", "FILE.png", "Waits for the plots, saves a picture of the window, and exits."},
+        {"screenshot", "FILE.png",
+         "Waits for the plots, saves a picture of the window, and exits."},
         {"report", "FILE.pdf", "Saves a report of the live and pinned designs, and exits."},
         recordingChannelsFlag(),
         {"dark", "", "Uses dark colours.", Flag::kSwitch},
         {"present", "", "Starts in presentation mode.", Flag::kSwitch}};
     const Command window{"", "", flags + setupFlags(),
                          [&](const Arguments& arguments) { return runWindow(arguments, 1, argv); }};
-    return runProgram("earmatch", "Designs binaural signal matching filters, and lets you see and hear them.", {window},
-                      argc, argv);
+    return runProgram("earmatch",
+                      "Designs binaural signal matching filters, and lets you see and hear them.",
+                      {window}, argc, argv);
 }

@@ -1,6 +1,7 @@
 #include "core/acoustics/decay.h"
 
 #include <cmath>
+#include <complex>
 #include <numbers>
 
 #include "core/base/numbers.h"
@@ -8,9 +9,11 @@
 namespace earmatch {
 namespace {
 
-/// Filters in place by (1 - z^-2) / ((1 - p z^-1)(1 - p* z^-1)). The gain does not matter to a decay time.
+/// Filters in place by (1 - z^-2) / ((1 - p z^-1)(1 - p* z^-1)). The gain does not matter to a
+/// decay time.
 void resonate(std::vector<double>& samples, ComplexD pole) {
-    const double a1 = -2 * pole.real(), a2 = std::norm(pole);
+    const double a1 = -2 * pole.real();
+    const double a2 = std::norm(pole);
     double state1 = 0, state2 = 0;
     for (double& sample : samples) {
         const double in = sample;
@@ -20,8 +23,8 @@ void resonate(std::vector<double>& samples, ComplexD pole) {
     }
 }
 
-/// One of each conjugate pair of the band-pass's six poles: the low-pass prototype's three, through the band-pass and
-/// bilinear transforms.
+/// One of each conjugate pair of the band-pass's six poles: the low-pass prototype's three, through
+/// the band-pass and bilinear transforms.
 std::array<ComplexD, 3> octavePoles(double centreHz, double rateHz) {
     const double low = std::tan(kPi * centreHz / std::numbers::sqrt2 / rateHz);
     const double high = std::tan(kPi * centreHz * std::numbers::sqrt2 / rateHz);
@@ -37,11 +40,15 @@ std::array<ComplexD, 3> octavePoles(double centreHz, double rateHz) {
 }  // namespace
 
 double decayTimeS(std::span<const double> energies, double stepS) {
+    // Schroeder's backward integral, and a straight line through it from −5 to −35 dB: ISO 3382's
+    // T30.
     std::vector<double> remaining(energies.size() + 1);
     for (int i = count(energies) - 1; i >= 0; --i) remaining[i] = remaining[i + 1] + energies[i];
+    if (!(remaining[0] > 0)) return 0;
     double n = 0, sumT = 0, sumL = 0, sumTT = 0, sumTL = 0;
-    for (int i = 0; i < count(energies) && remaining[0] > 0; ++i) {
-        const double level = decibels(remaining[i] / remaining[0]), t = i * stepS;
+    for (int i = 0; i < count(energies); ++i) {
+        const double level = decibels(remaining[i] / remaining[0]);
+        const double t = i * stepS;
         if (level < -35) break;
         if (level > -5) continue;
         n += 1;
@@ -54,7 +61,8 @@ double decayTimeS(std::span<const double> energies, double stepS) {
     return slope < -1e-3 ? -60 / slope : 0;
 }
 
-std::vector<double> octaveEnergies(std::span<const float> response, double centreHz, double rateHz) {
+std::vector<double> octaveEnergies(std::span<const float> response, double centreHz,
+                                   double rateHz) {
     std::vector<double> samples(response.begin(), response.end());
     for (const ComplexD pole : octavePoles(centreHz, rateHz)) resonate(samples, pole);
     for (double& sample : samples) sample *= sample;

@@ -12,11 +12,12 @@ using ByOctave = std::array<double, kOctavesHz.size()>;
 /// The octaves of 500 Hz and 1 kHz, whose mean T30 is a room's one figure.
 constexpr std::array<int, 2> kMidOctaves = {2, 3};
 
-/// The T30 of a decay given as energy in equal steps: the slope of its backward integral from -5 to -35 dB, as the
-/// time for 60 dB. It is 0 if nothing lies in that range.
+/// The T30 of a decay given as energy in equal steps: the slope of its backward integral from -5 to
+/// -35 dB, as the time for 60 dB. It is 0 if nothing lies in that range.
 double decayTimeS(std::span<const double> energies, double stepS);
 
-/// The squares of a response after an octave filter: a Butterworth band-pass of sixth order, as IEC 61260 allows.
+/// The squares of a response after an octave filter: a Butterworth band-pass of sixth order, as IEC
+/// 61260 allows.
 std::vector<double> octaveEnergies(std::span<const float> response, double centreHz, double rateHz);
 /// The T30 of each octave; 0 for one that the rate does not reach.
 ByOctave octaveDecayTimesS(std::span<const float> response, double rateHz);

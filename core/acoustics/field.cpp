@@ -1,7 +1,10 @@
 #include "core/acoustics/field.h"
 
+#include <cstddef>
+
 #include "core/base/error.h"
 #include "core/base/limits.h"
+#include "core/base/numbers.h"
 
 namespace earmatch {
 
@@ -10,8 +13,8 @@ Field::Field(const Frequencies& frequencies, int channels, int directions)
     const std::size_t bytes = bytesFor(bins(), channels, directions);
     if (bytes > limits::kFieldBytes) {
         fail(
-            "{} channels at {} directions and {} frequencies need {} MB, and the limit is {} MB. Use fewer taps, "
-            "microphones or directions.",
+            "{} channels at {} directions and {} frequencies need {} MB, and the limit is {} MB. "
+            "Use fewer taps, microphones or directions.",
             channels, directions, bins(), bytes / 1'000'000, limits::kFieldBytes / 1'000'000);
     }
     data_ = allocateBlock(bytes / sizeof(float));
@@ -19,10 +22,6 @@ Field::Field(const Frequencies& frequencies, int channels, int directions)
 
 std::size_t Field::bytesFor(int bins, int channels, int directions) {
     return sizeof(Complex) * bins * channels * padded(directions);
-}
-
-void Field::clear() {
-    std::fill(row(0), row(bins()), 0.0F);
 }
 
 }  // namespace earmatch

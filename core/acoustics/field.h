@@ -1,12 +1,18 @@
 #pragma once
 
+#include <cassert>
+#include <cstddef>
+#include <memory>
+
 #include "core/base/aligned.h"
+#include "core/base/numbers.h"
 #include "core/dsp/spectrum.h"
 
 namespace earmatch {
 
-/// Complex responses by frequency, channel and direction. Each bin holds one complex row (see kernels.h) for each
-/// channel, running over the directions. It starts uninitialised: its maker writes every row, padding included.
+/// Complex responses by frequency, channel and direction: for each bin, the steering matrix V or
+/// the HRTF matrix H. Each bin holds one complex row (see kernels.h) for each channel, running over
+/// the directions. It starts uninitialised: its maker writes every row, padding included.
 class Field {
 public:
     /// Refuses a size past limits::kFieldBytes.
@@ -23,12 +29,23 @@ public:
     float* row(int bin, int channel = 0) { return data_.get() + offset(bin, channel); }
     const float* row(int bin, int channel = 0) const { return data_.get() + offset(bin, channel); }
     Complex at(int bin, int channel, int direction) const {
-        return {row(bin, channel)[direction], row(bin, channel)[width() + direction]};
+        const float* reals = row(bin, channel);
+        return {reals[direction], reals[width() + direction]};
     }
-    void clear();
+    void set(int bin, int channel, int direction, Complex value) {
+        float* reals = row(bin, channel);
+        reals[direction] = value.real();
+        reals[width() + direction] = value.imag();
+    }
+    /// The floats of one bin: a complex row for each channel.
+    int floatsPerBin() const { return 2 * width() * channels_; }
+    std::size_t bytes() const { return bytesFor(bins(), channels_, directions_); }
 
 private:
-    std::size_t offset(int bin, int channel) const { return std::size_t{2} * width() * (bin * channels_ + channel); }
+    std::size_t offset(int bin, int channel) const {
+        assert(bin >= 0 && bin < bins() && channel >= 0 && channel < channels_);
+        return std::size_t{2} * width() * (bin * channels_ + channel);
+    }
 
     Frequencies frequencies_;
     int channels_, directions_;

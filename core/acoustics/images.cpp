@@ -1,18 +1,33 @@
 #include "core/acoustics/images.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <cstdint>
+#include <vector>
 
+#include "core/acoustics/decay.h"
+#include "core/base/numbers.h"
 #include "core/base/random.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 namespace {
 
+/// Along each axis. It shifts an image by up to a sixth of a millisecond, which breaks up a perfect
+/// box's chirps.
 constexpr double kJitterM = 0.06;
-/// About a third of a second in a classroom. By then images come far more densely than an ear can tell apart.
+/// About a third of a second in a classroom. By then images come far more densely than an ear can
+/// tell apart.
 constexpr double kMostExactImages = 120'000;
-/// Late sound runs along the room in a narrow cone, and some thousands a second should still lie inside it.
+/// Late sound runs along the room in a narrow cone, and some thousands a second should still lie
+/// inside it.
 constexpr double kTailImagesPerSecond = 60'000;
 
+/// The volume of a ball of radius 1.
+constexpr double kBallVolume = 4.19;
+
+/// With no limit set, it is the most that an image's cell can hold.
 int highestOrderOf(const Room& room) {
     return room.maxOrder > 0 ? room.maxOrder : 30'000;
 }
@@ -23,8 +38,8 @@ double volumeOf(const Room& room) {
 
 /// Seeded by the cell, so that an image keeps its luck while the source is dragged.
 Random randomFor(int i, int j, int k) {
-    return Random((static_cast<std::uint64_t>(i + 32'768) << 32) + (static_cast<std::uint64_t>(j + 32'768) << 16) + k +
-                  32'768);
+    return Random((static_cast<std::uint64_t>(i + 32'768) << 32) +
+                  (static_cast<std::uint64_t>(j + 32'768) << 16) + k + 32'768);
 }
 
 void addTail(const Room& room, double fromM, double toM, std::vector<Image>& images) {
@@ -37,7 +52,9 @@ void addTail(const Room& room, double fromM, double toM, std::vector<Image>& ima
         // There is one image in each room's volume of this shell.
         const double imagesInShell = 4 * kPi * square(distanceM) * stepM / volumeOf(room);
         const double sign = random.uniform() < 0.5 ? -1 : 1;
-        const auto cell = [&](int axis) { return static_cast<std::int16_t>(nearestInt(at[axis] / room.sizeM[axis])); };
+        const auto cell = [&](int axis) {
+            return static_cast<std::int16_t>(nearestInt(at[axis] / room.sizeM[axis]));
+        };
         const Image image{.x = narrow(at.x),
                           .y = narrow(at.y),
                           .z = narrow(at.z),
@@ -51,49 +68,63 @@ void addTail(const Room& room, double fromM, double toM, std::vector<Image>& ima
 
 double expectedImages(const Room& room, double reachM) {
     // The volumes of a ball, and of the octahedron of cells up to an order.
-    return std::min(4.19 * std::pow(reachM, 3) / volumeOf(room), 1.34 * std::pow(highestOrderOf(room) + 1, 3));
+    return std::min(kBallVolume * std::pow(reachM, 3) / volumeOf(room),
+                    1.34 * std::pow(highestOrderOf(room) + 1, 3));
 }
 
-std::vector<Image> findImages(const Room& room, const Vec3& sourceM, const Vec3& listenerM, double reachM) {
+std::vector<Image> findImages(const Room& room, const Vec3& sourceM, const Vec3& listenerM,
+                              double reachM) {
     const Vec3& size = room.sizeM;
     const int maxOrder = highestOrderOf(room);
+    // The mirrored rooms tile space (Allen and Berkley 1979). In an odd cell the source is
+    // mirrored.
     const auto offset = [&](int axis, int cell) {
-        return cell * size[axis] + (cell % 2 == 0 ? sourceM[axis] : size[axis] - sourceM[axis]) - listenerM[axis];
+        return cell * size[axis] + (cell % 2 == 0 ? sourceM[axis] : size[axis] - sourceM[axis]) -
+               listenerM[axis];
     };
     const auto cellsWithin = [&](int axis, double squaredM, int ordersLeft) {
-        return squaredM < 0 ? -1 : std::min(ordersLeft, static_cast<int>(std::sqrt(squaredM) / size[axis]) + 1);
+        return squaredM < 0
+                   ? -1
+                   : std::min(ordersLeft, static_cast<int>(std::sqrt(squaredM) / size[axis]) + 1);
     };
 
     std::vector<Image> images;
     images.reserve(static_cast<std::size_t>(expectedImages(room, reachM) * 1.05));
-    for (int ni = cellsWithin(0, square(reachM), maxOrder), i = -ni; i <= ni; ++i) {
+    const int ni = cellsWithin(0, square(reachM), maxOrder);
+    for (int i = -ni; i <= ni; ++i) {
         const double leftX = square(reachM) - square(offset(0, i));
-        for (int nj = cellsWithin(1, leftX, maxOrder - std::abs(i)), j = -nj; j <= nj; ++j) {
+        const int nj = cellsWithin(1, leftX, maxOrder - std::abs(i));
+        for (int j = -nj; j <= nj; ++j) {
             const double leftY = leftX - square(offset(1, j));
-            for (int nk = cellsWithin(2, leftY, maxOrder - std::abs(i) - std::abs(j)), k = -nk; k <= nk; ++k) {
+            const int nk = cellsWithin(2, leftY, maxOrder - std::abs(i) - std::abs(j));
+            for (int k = -nk; k <= nk; ++k) {
                 Vec3 at{offset(0, i), offset(1, j), offset(2, k)};
                 if (square(at.z) > leftY) continue;
                 if (std::abs(i) + std::abs(j) + std::abs(k) > kLastExactOrder) {
                     Random random = randomFor(i, j, k);
-                    at = at + Vec3{random.uniform(-1, 1), random.uniform(-1, 1), random.uniform(-1, 1)} * kJitterM;
+                    at = at +
+                         Vec3{random.uniform(-1, 1), random.uniform(-1, 1), random.uniform(-1, 1)} *
+                             kJitterM;
                 }
-                images.push_back(
-                    {narrow(at.x),
-                     narrow(at.y),
-                     narrow(at.z),
-                     {static_cast<std::int16_t>(i), static_cast<std::int16_t>(j), static_cast<std::int16_t>(k)}});
+                images.push_back({narrow(at.x),
+                                  narrow(at.y),
+                                  narrow(at.z),
+                                  {static_cast<std::int16_t>(i), static_cast<std::int16_t>(j),
+                                   static_cast<std::int16_t>(k)}});
             }
         }
     }
     return images;
 }
 
-std::vector<Image> imagesWithTail(const Room& room, const Vec3& sourceM, const Vec3& listenerM, double reachM) {
+std::vector<Image> imagesWithTail(const Room& room, const Vec3& sourceM, const Vec3& listenerM,
+                                  double reachM) {
     // However long and thin the room is, the direct sound and the first reflections are exact.
     const double leastExactM = 2 * length(room.sizeM);
-    const double exactM = expectedImages(room, reachM) <= kMostExactImages
-                              ? reachM
-                              : std::max(leastExactM, std::cbrt(kMostExactImages * volumeOf(room) / 4.19));
+    const double exactM =
+        expectedImages(room, reachM) <= kMostExactImages
+            ? reachM
+            : std::max(leastExactM, std::cbrt(kMostExactImages * volumeOf(room) / kBallVolume));
     std::vector<Image> images = findImages(room, sourceM, listenerM, std::min(exactM, reachM));
     for (Image& image : images) {
         Random random = randomFor(image.cell[2], image.cell[0], image.cell[1]);
@@ -117,7 +148,8 @@ Room::Walls uniformWalls(double reflection) {
     return walls;
 }
 
-ImageGains::ImageGains(const Room::Walls& reflection, bool airAbsorption, const std::vector<Image>& images) {
+ImageGains::ImageGains(const Room::Walls& reflection, bool airAbsorption,
+                       const std::vector<Image>& images) {
     double farthestM = 0;
     for (const Image& image : images) {
         farthestCell_ = std::max(farthestCell_, image.order());
@@ -125,7 +157,8 @@ ImageGains::ImageGains(const Room::Walls& reflection, bool airAbsorption, const 
     }
     for (int axis = 0; axis < 3; ++axis) {
         for (int cell = -farthestCell_; cell <= farthestCell_; ++cell) {
-            const int more = (std::abs(cell) + 1) / 2, fewer = std::abs(cell) / 2;
+            const int more = (std::abs(cell) + 1) / 2;
+            const int fewer = std::abs(cell) / 2;
             ByOctave& gains = alongAxis_[axis].emplace_back();
             for (int b = 0; b < count(gains); ++b) {
                 gains[b] = std::pow(reflection[2 * axis][b], cell < 0 ? more : fewer) *

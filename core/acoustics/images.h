@@ -1,8 +1,13 @@
 #pragma once
 
+#include <array>
+#include <cmath>
 #include <cstdint>
+#include <vector>
 
+#include "core/acoustics/decay.h"
 #include "core/acoustics/room.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 
@@ -11,7 +16,8 @@ struct Image {
     float x, y, z;  // from the listener, in metres
     /// How many rooms away it lies along each axis. The sign says which wall it met first.
     std::array<std::int16_t, 3> cell;
-    /// A factor on its amplitude. In a statistical tail, its square is the number of images that this one stands for.
+    /// A factor on its amplitude. In a statistical tail, its square is the number of images that
+    /// this one stands for.
     float weight = 1;
 
     Vec3 offsetM() const { return {x, y, z}; }
@@ -28,16 +34,19 @@ struct RoomImages {
     bool cutShort = false;     // see SoundField
 };
 
-/// Every image within `reachM` and the room's greatest order. Those past kLastExactOrder are moved by a few
-/// centimetres, always the same way, since a perfect box chirps.
-std::vector<Image> findImages(const Room& room, const Vec3& sourceM, const Vec3& listenerM, double reachM);
+/// Every image within `reachM` and the room's greatest order. Those past kLastExactOrder are moved
+/// by a few centimetres, always the same way, since a perfect box chirps.
+std::vector<Image> findImages(const Room& room, const Vec3& sourceM, const Vec3& listenerM,
+                              double reachM);
 /// About how many findImages() gives.
 double expectedImages(const Room& room, double reachM);
 
-/// The images within `reachM`, in bounded number. The nearer ones are findImages()'s. Beyond them comes a statistical
-/// tail: images at random, each standing for all that would arrive about its time. Past kLastExactOrder their signs are
-/// random too, as after rough walls, since images of one sign would pile up at low frequencies.
-std::vector<Image> imagesWithTail(const Room& room, const Vec3& sourceM, const Vec3& listenerM, double reachM);
+/// The images within `reachM`, in bounded number. The nearer ones are findImages()'s. Beyond them
+/// comes a statistical tail: images at random, each standing for all that would arrive about its
+/// time. Past kLastExactOrder their signs are random too, as after rough walls, since images of one
+/// sign would pile up at low frequencies.
+std::vector<Image> imagesWithTail(const Room& room, const Vec3& sourceM, const Vec3& listenerM,
+                                  double reachM);
 
 Room::Walls reflectionOf(const Room::Walls& absorption);
 Room::Walls uniformWalls(double reflection);

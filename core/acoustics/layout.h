@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "core/sphere/direction.h"
 
@@ -12,8 +13,9 @@ struct Microphone {
     Vec3 positionM;
     /// A muted microphone keeps its channel, and gets filters of zero.
     bool muted = false;
-    /// In free air the pattern is (1 - gradient) + gradient * cos(angle to `aim`): 0 is omnidirectional, 0.5 a
-    /// cardioid and 1 a figure of eight. On a rigid body every capsule is omnidirectional.
+    /// In free air the pattern is (1 - gradient) + gradient * cos(angle to `aim`): 0 is
+    /// omnidirectional, 0.5 a cardioid and 1 a figure of eight. On a rigid body every capsule is
+    /// omnidirectional.
     double gradient = 0;
     /// Zero points away from the centre.
     Vec3 aim;
@@ -39,12 +41,13 @@ struct Layout {
 
 enum class Body { Auto, Rigid, Open };
 
-/// Gives `microphones` a body. Auto is rigid if all lie within 2% of one radius, or if a radius is given. A radius
-/// of 0 is their common one, or else the nearest microphone's. Refuses a microphone inside the sphere.
+/// Gives `microphones` a body. Auto is rigid if all lie within 2% of one radius, or if a radius is
+/// given. A radius of 0 is their common one, or else the nearest microphone's. Refuses a microphone
+/// inside the sphere.
 Layout withBody(std::vector<Microphone> microphones, Body body, double radiusM);
 
-/// What Body::Auto makes of a file's microphones, and a sentence if that is in doubt. It is withBody()'s rule, except
-/// that a flat ring which no head could wear is open.
+/// What Body::Auto makes of a file's microphones, and a sentence if that is in doubt. It is
+/// withBody()'s rule, except that a flat ring which no head could wear is open.
 struct BodyGuess {
     Body body;
     std::string doubt;

@@ -6,21 +6,27 @@
 #include <utility>
 
 #include "core/base/error.h"
+#include "core/base/numbers.h"
+#include "core/sphere/direction.h"
 #include "core/sphere/grid.h"
 
 namespace earmatch {
 namespace {
 
-/// Glasses lie nearly in one plane, which leaves a sphere's height and radius open. So the fit is the most probable
-/// one under these normal distributions: of a microphone's gap to the skin, of an adult's head radius, and of the
-/// centre's depth below the microphones, since frames sit above the ear canals.
+/// Glasses lie nearly in one plane, which leaves a sphere's height and radius open. So the fit is
+/// the most probable one under these normal distributions: of a microphone's gap to the skin, of an
+/// adult's head radius, and of the centre's depth below the microphones, since frames sit above the
+/// ear canals.
 constexpr double kGapSpreadM = 0.012;
-constexpr double kUsualRadiusM = 0.0875, kRadiusSpreadM = 0.004;
-constexpr double kUsualDepthM = 0.02, kDepthSpreadM = 0.012;
+constexpr double kUsualRadiusM = 0.0875;
+constexpr double kRadiusSpreadM = 0.004;
+constexpr double kUsualDepthM = 0.02;
+constexpr double kDepthSpreadM = 0.012;
 
 class HeadFit {
 public:
-    HeadFit(const std::vector<Microphone>& microphones, double radiusM) : microphones_(microphones), radiusM_(radiusM) {
+    HeadFit(const std::vector<Microphone>& microphones, double radiusM)
+        : microphones_(microphones), radiusM_(radiusM) {
         for (const Microphone& microphone : microphones)
             centroidM_ = centroidM_ + microphone.positionM * (1.0 / count(microphones));
     }
@@ -46,7 +52,8 @@ private:
     /// The most probable radius for a centre, but not so large that it takes in a microphone.
     double radiusAround(const Vec3& centreM) const {
         if (radiusM_ > 0) return radiusM_;
-        double weighted = kUsualRadiusM / square(kRadiusSpreadM), weight = 1 / square(kRadiusSpreadM);
+        double weighted = kUsualRadiusM / square(kRadiusSpreadM);
+        double weight = 1 / square(kRadiusSpreadM);
         for (const Microphone& microphone : microphones_) {
             weighted += length(microphone.positionM - centreM) / square(kGapSpreadM);
             weight += 1 / square(kGapSpreadM);
@@ -56,7 +63,8 @@ private:
 
     /// Twice the negative logarithm of the probability, up to a constant.
     double cost(const Vec3& centreM) const {
-        constexpr double kInsideSpreadM = 0.0003;  // so that none ends up measurably inside a head of given size
+        constexpr double kInsideSpreadM =
+            0.0003;  // so that none ends up measurably inside a head of given size
         const double radiusM = radiusAround(centreM);
         double sum = square((radiusM - kUsualRadiusM) / kRadiusSpreadM);
         sum += square((centroidM_.z - centreM.z - kUsualDepthM) / kDepthSpreadM);
@@ -105,7 +113,8 @@ std::vector<Microphone> placed(std::vector<Microphone> microphones, const Placem
     return microphones;
 }
 
-std::vector<Microphone> beforePlacing(std::vector<Microphone> microphones, const Placement& placement) {
+std::vector<Microphone> beforePlacing(std::vector<Microphone> microphones,
+                                      const Placement& placement) {
     if (!placement.moves()) return microphones;
     const Rotation back = Rotation(placement.turn).inverse();
     for (Microphone& microphone : microphones) {
@@ -116,15 +125,20 @@ std::vector<Microphone> beforePlacing(std::vector<Microphone> microphones, const
 }
 
 void place(Measurements& measurements, const Placement& placement) {
-    if (placement.fitsHead) fail("It was measured with its own body, so no head can be fitted. Turn off --fit-head.");
+    if (placement.fitsHead)
+        fail("It was measured with its own body, so no head can be fitted. Turn off ⟦fit-head⟧.");
     if (!placement.moves()) return;
-    if (isRing(measurements.directions) && (placement.turn.pitchDeg != 0 || placement.turn.rollDeg != 0))
-        fail("It was measured on one ring, which cannot be tilted. Set --turn-pitch and --turn-roll to 0.");
+    if (isRing(measurements.directions) &&
+        (placement.turn.pitchDeg != 0 || placement.turn.rollDeg != 0))
+        fail(
+            "It was measured on one ring, which cannot be tilted. Set ⟦turn-pitch⟧ and ⟦turn-roll⟧ "
+            "to 0.");
     const Rotation turn(placement.turn);
     measurements.directions = turn * measurements.directions;
     for (Vec3& positionM : measurements.receiversM) positionM = turn * positionM + placement.shiftM;
     for (int row = 0; row < count(measurements.delays); ++row) {
-        const double nearerM = dot(measurements.directions[row / measurements.receivers], placement.shiftM);
+        const double nearerM =
+            dot(measurements.directions[row / measurements.receivers], placement.shiftM);
         measurements.delays[row] -= nearerM / kSpeedOfSound * measurements.rateHz;
     }
 }

@@ -2,13 +2,15 @@
 
 #include <cassert>
 #include <cmath>
+#include <complex>
 
-// At low frequencies the high orders' Hankel functions overflow and their Bessel functions vanish. So only ratios of
-// them are ever formed.
+// At low frequencies the high orders' Hankel functions overflow and their Bessel functions vanish.
+// So only ratios of them are ever formed.
 namespace earmatch {
 namespace {
 
-/// h_(n+1)(x) / h_n(x) for the Hankel functions of the second kind, by upward recursion, which is stable for them.
+/// h_(n+1)(x) / h_n(x) for the Hankel functions of the second kind, by upward recursion, which is
+/// stable for them.
 std::vector<ComplexD> hankelRatios(double x, int lastOrder) {
     std::vector<ComplexD> ratios = {1 / x + kJ};
     for (int n = 1; n <= lastOrder; ++n) ratios.push_back((2 * n + 1) / x - 1.0 / ratios.back());
@@ -30,7 +32,8 @@ std::vector<double> besselRatios(double x, int lastOrder) {
 
 }  // namespace
 
-std::vector<Complex> pointSourceModes(double ka, double microphoneRadii, double sourceRadii, int lastOrder) {
+std::vector<Complex> pointSourceModes(double ka, double microphoneRadii, double sourceRadii,
+                                      int lastOrder) {
     assert(ka > 0 && microphoneRadii >= 1 && sourceRadii > 1);
     const std::vector<ComplexD> atBody = hankelRatios(ka, lastOrder);
     const std::vector<ComplexD> atSource = hankelRatios(ka * sourceRadii, lastOrder);
@@ -39,7 +42,8 @@ std::vector<Complex> pointSourceModes(double ka, double microphoneRadii, double 
 
     // These begin as h_0(x) = j e^(-jx) / x gives them.
     ComplexD toSource = std::polar(1.0, ka);  // (r/a) e^(jkr) h_n(kr) / h_n(ka)
-    ComplexD toMicrophone = std::polar(1 / microphoneRadii, ka * (1 - microphoneRadii));  // h_n(kd) / h_n(ka)
+    ComplexD toMicrophone =
+        std::polar(1 / microphoneRadii, ka * (1 - microphoneRadii));  // h_n(kd) / h_n(ka)
     std::vector<Complex> modes;
     for (int n = 0; n <= lastOrder; ++n) {
         const ComplexD hankelSlope = n / ka - atBody[n];  // h_n'(ka) / h_n(ka)
@@ -47,7 +51,8 @@ std::vector<Complex> pointSourceModes(double ka, double microphoneRadii, double 
         const ComplexD onSurface = -(2.0 * n + 1) * toSource / (ka * hankelSlope);
         // By the Wronskian, this is the scattered wave's share of the pressure on the surface.
         const ComplexD scatteredShare = besselSlope / (besselSlope - hankelSlope);
-        modes.emplace_back(microphoneRadii == 1 ? onSurface : onSurface * scatteredShare * toMicrophone);
+        modes.emplace_back(microphoneRadii == 1 ? onSurface
+                                                : onSurface * scatteredShare * toMicrophone);
         toSource *= atSource[n] / atBody[n];
         toMicrophone *= atMicrophone[n] / atBody[n];
     }

@@ -1,5 +1,12 @@
-#include "core/acoustics/layout.h"
+#include <algorithm>
+#include <initializer_list>
+#include <numbers>
+#include <string>
+#include <utility>
+#include <vector>
 
+#include "core/acoustics/layout.h"
+#include "core/sphere/direction.h"
 #include "core/sphere/grid.h"
 
 namespace earmatch {
@@ -7,14 +14,16 @@ namespace {
 
 Layout onSphere(const Directions& directions, double radiusM) {
     Layout layout{{}, true, radiusM};
-    for (const Vec3& v : directions) layout.microphones.push_back({.positionM = normalised(v) * radiusM});
+    for (const Vec3& v : directions)
+        layout.microphones.push_back({.positionM = normalised(v) * radiusM});
     return layout;
 }
 
 /// Pairs of azimuth and elevation, in degrees.
 Directions fromAngles(std::initializer_list<std::pair<double, double>> angles) {
     Directions directions;
-    for (const auto& [azimuth, elevation] : angles) directions.push_back(direction(azimuth, elevation));
+    for (const auto& [azimuth, elevation] : angles)
+        directions.push_back(direction(azimuth, elevation));
     return directions;
 }
 
@@ -24,7 +33,8 @@ Directions icosahedronAndDual() {
     Directions vertices;
     for (const auto& [small, large] : {std::pair(1.0, kGolden), std::pair(kGolden, 1 / kGolden)}) {
         for (const double a : {small, -small}) {
-            for (const double b : {large, -large}) vertices.insert(vertices.end(), {{0, a, b}, {b, 0, a}, {a, b, 0}});
+            for (const double b : {large, -large})
+                vertices.insert(vertices.end(), {{0, a, b}, {b, 0, a}, {a, b, 0}});
         }
     }
     for (int signs = 0; signs < 8; ++signs) {
@@ -33,9 +43,11 @@ Directions icosahedronAndDual() {
     return vertices;
 }
 
-/// Published positions of microphones on glasses, moved so that the centre of the head is the origin.
+/// Published positions of microphones on glasses, moved so that the centre of the head is the
+/// origin.
 Layout aroundHead(std::vector<Microphone> microphones, const Vec3& centreM, double radiusM) {
-    for (Microphone& microphone : microphones) microphone.positionM = microphone.positionM - centreM;
+    for (Microphone& microphone : microphones)
+        microphone.positionM = microphone.positionM - centreM;
     return withBody(std::move(microphones), Body::Rigid, radiusM);
 }
 
@@ -45,17 +57,20 @@ const std::vector<Preset>& presets() {
     static const std::vector<Preset> all = {
         {"semicircle6", "Six microphones across the front of a head",
          onSphere(fromAngles({{90, 0}, {54, 0}, {18, 0}, {-18, 0}, {-54, 0}, {-90, 0}}), 0.10)},
-        {"circle12", "Twelve microphones around a head", onSphere(horizonGrid(12).directions, 0.10)},
+        {"circle12", "Twelve microphones around a head",
+         onSphere(horizonGrid(12).directions, 0.10)},
         {"glasses5", "A sphere model of five microphones on glasses",
          onSphere(fromAngles({{90, 15}, {55, 15}, {0, 15}, {-55, 15}, {-90, 15}}), 0.09)},
-        {"sphere32", "An icosahedron and its dual on a small sphere", onSphere(icosahedronAndDual(), 0.042)},
+        {"sphere32", "An icosahedron and its dual on a small sphere",
+         onSphere(icosahedronAndDual(), 0.042)},
         {"em32", "mh acoustics Eigenmike em32",
-         onSphere(
-             fromAngles({{0, 21},    {32, 0},    {0, -21},   {328, 0},  {0, 58},   {45, 35},  {69, 0},    {45, -35},
-                         {0, -58},   {315, -35}, {291, 0},   {315, 35}, {91, 69},  {90, 32},  {90, -31},  {89, -69},
-                         {180, 21},  {212, 0},   {180, -21}, {148, 0},  {180, 58}, {225, 35}, {249, 0},   {225, -35},
-                         {180, -58}, {135, -35}, {111, 0},   {135, 35}, {269, 69}, {270, 32}, {270, -32}, {271, -69}}),
-             0.042)},
+         onSphere(fromAngles({{0, 21},    {32, 0},    {0, -21},  {328, 0},   {0, 58},   {45, 35},
+                              {69, 0},    {45, -35},  {0, -58},  {315, -35}, {291, 0},  {315, 35},
+                              {91, 69},   {90, 32},   {90, -31}, {89, -69},  {180, 21}, {212, 0},
+                              {180, -21}, {148, 0},   {180, 58}, {225, 35},  {249, 0},  {225, -35},
+                              {180, -58}, {135, -35}, {111, 0},  {135, 35},  {269, 69}, {270, 32},
+                              {270, -32}, {271, -69}}),
+                  0.042)},
         {"zm1", "Zylia ZM-1",
          onSphere(fromAngles({{0, 90},
                               {0.175, 48.143},
@@ -86,7 +101,8 @@ const std::vector<Preset>& presets() {
                      {"rear right", {-0.0042, -0.0845, 0.0335}},
                      {"rear left", {-0.0048, 0.0775, 0.0349}}},
                     {}, 0.084)},
-        // EasyCom's origin is on the frame. The head's centre is taken to be 70 mm behind it and 20 mm below.
+        // EasyCom's origin is on the frame. The head's centre is taken to be 70 mm behind it and 20
+        // mm below.
         {"easycom", "A sphere model of the EasyCom glasses",
          aroundHead({{"left", {-0.029, 0.082, -0.005}},
                      {"bridge", {0.030, -0.001, -0.001}},
@@ -98,8 +114,8 @@ const std::vector<Preset>& presets() {
 }
 
 const Preset* findPreset(const std::string& key) {
-    const auto found =
-        std::find_if(presets().begin(), presets().end(), [&](auto& preset) { return preset.key == key; });
+    const auto found = std::find_if(presets().begin(), presets().end(),
+                                    [&](auto& preset) { return preset.key == key; });
     return found == presets().end() ? nullptr : &*found;
 }
 

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <array>
+#include <cmath>
+#include <cstddef>
 #include <stop_token>
+#include <vector>
 
 #include "core/acoustics/decay.h"
 #include "core/sphere/direction.h"
@@ -47,14 +50,16 @@ struct SoundField {
 
     /// What an omnidirectional microphone picks up.
     std::vector<float> pressure() const;
+    std::size_t bytes() const;
 };
 
 /// Refuses a source within 10 cm of the listener or more than 100 m away.
 SoundField freeField(const Vec3& sourceM, const Vec3& listenerM, int rateHz);
 
-/// The image-source model. The earliest images keep their exact directions. Later ones keep their exact delays and
-/// levels, but arrive from the nearest of about a hundred fixed directions. A room set by decay time gets the wall
-/// reflection at which the mid-band T30 at this listener equals that time.
+/// The image-source model. The earliest images keep their exact directions. Later ones keep their
+/// exact delays and levels, but arrive from the nearest of about a hundred fixed directions. A room
+/// set by decay time gets the wall reflection at which the mid-band T30 at this listener equals
+/// that time.
 SoundField roomField(const Room& room, const Vec3& sourceM, const Vec3& listenerM, int rateHz,
                      const std::stop_token& stop = {});
 

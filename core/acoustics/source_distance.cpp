@@ -1,20 +1,32 @@
 #include "core/acoustics/source_distance.h"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <cstdint>
+#include <iterator>
+#include <memory>
 #include <string>
 #include <utility>
 
+#include "core/acoustics/field.h"
+#include "core/acoustics/layout.h"
 #include "core/acoustics/point_source.h"
 #include "core/acoustics/sphere_model.h"
-#include "core/base/memo.h"
+#include "core/acoustics/transfer_functions.h"
+#include "core/base/cache.h"
+#include "core/base/numbers.h"
 #include "core/base/parallel.h"
+#include "core/dsp/spectrum.h"
+#include "core/sphere/direction.h"
+#include "core/sphere/triangulation.h"
 
 namespace earmatch {
 namespace {
 
-/// From here on a set counts as measured in the far field, as is usual. Its ILDs are within 1 dB of plane waves'.
+/// From here on a set counts as measured in the far field, as is usual. Its ILDs are within 1 dB of
+/// plane waves'.
 constexpr double kFarFieldM = 1;
 
 /// What a near source changes grows with the inverse of its distance.
@@ -32,35 +44,31 @@ void rewrite(Field& field, const Combine& combine) {
     parallelRuns(field.bins(), 128, [&](int begin, int end) {
         for (int k = begin; k < end; ++k) {
             for (int ear = 0; ear < kEars; ++ear) {
-                float* row = field.row(k, ear);
-                for (int q = 0; q < field.directions(); ++q) {
-                    const Complex value = combine(k, ear, q);
-                    row[q] = value.real();
-                    row[field.width() + q] = value.imag();
-                }
+                for (int q = 0; q < field.directions(); ++q)
+                    field.set(k, ear, q, combine(k, ear, q));
             }
         }
     });
 }
 
 /// Ears that are made from a measured set, and so have its directions and its length.
-class DerivedEars : public Responder {
+class DerivedEars : public TransferFunctions {
 public:
-    explicit DerivedEars(ResponderPtr base) : base_(std::move(base)) {}
+    explicit DerivedEars(TransferFunctionsPtr base) : base_(std::move(base)) {}
 
     int channels() const override { return kEars; }
     Extent extent() const override { return base_->extent(); }
-    const Mesh* mesh() const override { return base_->mesh(); }
+    const Triangulation* triangulation() const override { return base_->triangulation(); }
 
 protected:
-    const Responder& base() const { return *base_; }
+    const TransferFunctions& base() const { return *base_; }
 
 private:
-    ResponderPtr base_;
+    TransferFunctionsPtr base_;
 };
 
-/// The distance variation function of Kan et al. (2009). The HRTF is not looked up where each ear sees the source,
-/// which would take the KU100's ILDs at 25 cm further from the real ones.
+/// The distance variation function of Kan et al. (2009). The HRTF is not looked up where each ear
+/// sees the source, which would take the KU100's ILDs at 25 cm further from the real ones.
 class MovedEars final : public DerivedEars {
 public:
     MovedEars(const HrtfShell& from, double toM)
@@ -82,10 +90,11 @@ private:
     SphereModel measured_, wanted_;
 };
 
-/// Passes from one measured distance to the next. Magnitudes are blended on their own, so that nothing cancels.
+/// Passes from one measured distance to the next. Magnitudes are blended on their own, so that
+/// nothing cancels.
 class BlendedEars final : public DerivedEars {
 public:
-    BlendedEars(ResponderPtr far, ResponderPtr near, double nearShare)
+    BlendedEars(TransferFunctionsPtr far, TransferFunctionsPtr near, double nearShare)
         : DerivedEars(std::move(far)), near_(std::move(near)), nearShare_(narrow(nearShare)) {}
 
     Field sample(const Directions& directions, const Frequencies& frequencies) const override {
@@ -100,11 +109,11 @@ public:
     }
 
 private:
-    ResponderPtr near_;
+    TransferFunctionsPtr near_;
     float nearShare_;
 };
 
-ResponderPtr moved(const HrtfShell& shell, double toM) {
+TransferFunctionsPtr moved(const HrtfShell& shell, double toM) {
     if (nearnessBetween(shell.distanceM, toM) < 1e-6) return shell.responses;
     return std::make_shared<MovedEars>(shell, toM);
 }
@@ -116,16 +125,17 @@ std::string inMetres(double distanceM) {
 }  // namespace
 
 Array atDistance(Array array, double distanceM) {
-    static Memo<std::pair<Layout, double>, SphereModel> models(32);
+    static Cache<std::pair<Layout, double>, SphereModel> models({.results = 32});
     if (array.kind == Array::Kind::Modelled && array.distanceM != distanceM) {
-        array.responses = models.get({array.layout, distanceM},
-                                     [&] { return std::make_shared<const SphereModel>(array.layout, distanceM); });
+        array.responses = models.get({array.layout, distanceM}, [&] {
+            return std::make_shared<const SphereModel>(array.layout, distanceM);
+        });
     }
     array.distanceM = distanceM;
     return array;
 }
 
-ResponderPtr earsAtDistance(const Hrtf& hrtf, double distanceM) {
+TransferFunctionsPtr earsAtDistance(const Hrtf& hrtf, double distanceM) {
     if (hrtf.shells.empty()) return std::make_shared<SphereModel>(sphericalHeadEars(), distanceM);
     const HrtfShell& farthest = hrtf.shells.back();
     if (distanceM >= farthest.distanceM)
@@ -136,29 +146,35 @@ ResponderPtr earsAtDistance(const Hrtf& hrtf, double distanceM) {
     // The nearer of the two stands alone, except on the middle fifth of the way between them.
     constexpr double kPassage = 0.2;
     const HrtfShell& inner = *std::prev(outer);
-    const double inwards =
-        nearnessBetween(distanceM, outer->distanceM) / nearnessBetween(inner.distanceM, outer->distanceM);
+    const double inwards = nearnessBetween(distanceM, outer->distanceM) /
+                           nearnessBetween(inner.distanceM, outer->distanceM);
     const double innerShare = raisedCosine(0.5 + (inwards - 0.5) / kPassage);
-    if (innerShare == 0 || innerShare == 1) return moved(innerShare == 1 ? inner : *outer, distanceM);
-    return std::make_shared<BlendedEars>(moved(*outer, distanceM), moved(inner, distanceM), innerShare);
+    if (innerShare == 0 || innerShare == 1)
+        return moved(innerShare == 1 ? inner : *outer, distanceM);
+    return std::make_shared<BlendedEars>(moved(*outer, distanceM), moved(inner, distanceM),
+                                         innerShare);
 }
 
 Hrtf atDistance(Hrtf hrtf, double distanceM) {
-    // Each entry keeps its measured set alive, so there are only enough for a scene's sources and a few designs.
-    static Memo<std::pair<std::uint64_t, double>, Responder> known(16);
+    // Each entry keeps its measured set alive, so there are only enough for a scene's sources and a
+    // few designs.
+    static Cache<std::pair<std::uint64_t, double>, TransferFunctions> known({.results = 16});
     if (hrtf.distanceM == distanceM) return hrtf;
     hrtf.distanceM = distanceM;
-    hrtf.responses = std::isinf(distanceM) ? hrtf.planeWaves : known.get({hrtf.planeWaves->id(), distanceM}, [&] {
-        return earsAtDistance(hrtf, distanceM);
-    });
+    hrtf.responses = std::isinf(distanceM) ? hrtf.planeWaves
+                                           : known.get({hrtf.planeWaves->id(), distanceM}, [&] {
+                                                 return earsAtDistance(hrtf, distanceM);
+                                             });
     return hrtf;
 }
 
 void checkDistance(const Array& array, double distanceM) {
     const double nearestM = kNearestSourceInRadii * array.layout.radiusM;
     if (array.kind == Array::Kind::Modelled && array.layout.rigid && distanceM < nearestM - 1e-9)
-        fail("A source {:.3g} m from the centre touches the array's body. Set --distance to {:.3g} m or more.",
-             distanceM, nearestM);
+        fail(
+            "A source {:.3g} m from the centre touches the array's body. Set ⟦distance⟧ to {:.3g} "
+            "m or more.",
+            distanceM, nearestM);
 }
 
 std::vector<Warning> distanceWarnings(const Array& array, const Hrtf& hrtf) {
@@ -167,24 +183,28 @@ std::vector<Warning> distanceWarnings(const Array& array, const Hrtf& hrtf) {
     const bool elsewhere = std::isinf(wantedM) ? differMuch(array.measuredAtM, wantedM)
                                                : nearnessBetween(array.measuredAtM, wantedM) > 0.05;
     if (array.kind == Array::Kind::Measured && elsewhere) {
-        const std::string where =
-            std::isinf(array.measuredAtM) ? "that its file does not state" : "of " + inMetres(array.measuredAtM);
+        const std::string where = std::isinf(array.measuredAtM)
+                                      ? "that its file does not state"
+                                      : "of " + inMetres(array.measuredAtM);
         warnings.push_back(
             {Topic::Array,
-             fmt::format("The array was measured at one distance {}, and cannot be moved to {}. The design is "
-                         "true only where --distance is the measuring distance.",
+             fmt::format("The array was measured at one distance {}, and cannot be moved to {}. "
+                         "The design is true only where ⟦distance⟧ is the measuring distance.",
                          where, inMetres(wantedM))});
     }
     if (array.kind == Array::Kind::Ambisonic && std::isfinite(wantedM))
-        warnings.push_back({Topic::Array, "An ideal Ambisonic microphone hears plane waves at any --distance."});
+        warnings.push_back(
+            {Topic::Array, "An ideal Ambisonic microphone hears plane waves at any ⟦distance⟧."});
     if (hrtf.shells.empty()) return warnings;
-    const auto nearness = [&](const HrtfShell& shell) { return nearnessBetween(shell.distanceM, wantedM); };
+    const auto nearness = [&](const HrtfShell& shell) {
+        return nearnessBetween(shell.distanceM, wantedM);
+    };
     const double measuredM = std::ranges::min(hrtf.shells, {}, nearness).distanceM;
     if (differMuch(measuredM, wantedM)) {
         warnings.push_back(
             {Topic::Hrtf,
-             fmt::format("The HRTF's measuring distance is {}, far from the design's. It is moved to {} by a "
-                         "spherical head, which leaves its highs less true.",
+             fmt::format("The HRTF's measuring distance is {}, far from the design's. It is moved "
+                         "to {} by a spherical head, which leaves its highs less true.",
                          inMetres(measuredM), inMetres(wantedM))});
     }
     return warnings;

@@ -1,17 +1,32 @@
 #include "core/analysis/effective_order.h"
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
 #include <cstdint>
 #include <numeric>
+#include <span>
+#include <tuple>
+#include <vector>
 
-#include "core/base/memo.h"
+#include "core/acoustics/field.h"
+#include "core/base/cache.h"
+#include "core/base/numbers.h"
 #include "core/base/parallel.h"
+#include "core/dsp/fft.h"
+#include "core/dsp/spectrum.h"
+#include "core/sphere/grid.h"
 #include "core/sphere/harmonics.h"
+#include "core/sphere/triangulation.h"
 
 namespace earmatch {
 namespace {
 
-constexpr double kOrderStepHz = 125, kEnergyShare = 0.99;
-constexpr int kRings = 48, kPerRing = 96;
+constexpr double kOrderStepHz = 125;
+constexpr double kEnergyShare = 0.99;
+/// This grid is exact up to order 47, and a head needs about 40 at 20 kHz.
+constexpr int kRings = 48;
+constexpr int kPerRing = 96;
 
 double orderHolding(const std::vector<double>& energies, double total) {
     double sum = 0;
@@ -22,24 +37,30 @@ double orderHolding(const std::vector<double>& energies, double total) {
     return count(energies) - 1;
 }
 
-/// The normalised associated Legendre functions at each ring, times its weight, as [ring][degree m >= 0][order].
+/// The normalised associated Legendre functions at each ring, times its weight, as [ring][degree m
+/// >= 0][order].
 std::vector<float> legendreTable(const Grid& grid) {
     std::vector<float> table(kRings * kRings * kRings);
     for (int ring = 0; ring < kRings; ++ring) {
-        const std::vector<double> values = realHarmonics(kRings - 1, grid.directions[ring * kPerRing]);
+        const std::vector<double> values =
+            realHarmonics(kRings - 1, grid.directions[ring * kPerRing]);
         for (int m = 0; m < kRings; ++m) {
             for (int n = m; n < kRings; ++n) {
                 table[(ring * kRings + m) * kRings + n] =
-                    narrow(values[harmonicIndex(n, m)] * grid.weights[ring * kPerRing] / std::sqrt(m == 0 ? 1.0 : 2.0));
+                    narrow(values[harmonicIndex(n, m)] * grid.weights[ring * kPerRing] /
+                           std::sqrt(m == 0 ? 1.0 : 2.0));
             }
         }
     }
     return table;
 }
 
-/// Adds one channel's energy in each order, and returns its whole energy. With no `table`, the grid is one ring.
-double addEnergies(const Field& field, int bin, int channel, const Grid& grid, const std::vector<float>& table,
-                   std::vector<double>& energies) {
+/// Adds one channel's energy in each order, and returns its whole energy. With no `table`, the grid
+/// is one ring.
+double addEnergies(const Field& field, int bin, int channel, const Grid& grid,
+                   const std::vector<float>& table, std::vector<double>& energies) {
+    // A Fourier transform along each ring separates the degrees m. The sum over rings then
+    // separates the orders n.
     ComplexFft fft(kPerRing);
     const std::span<Complex> ring = fft.data();
     std::vector<float> re(kPerRing * kRings), im(re.size());  // [degree][order]
@@ -68,17 +89,19 @@ double addEnergies(const Field& field, int bin, int channel, const Grid& grid, c
     return total;
 }
 
-std::vector<double> sampledOrders(const Responder& responder, int channels, const Frequencies& frequencies) {
-    const Mesh* mesh = responder.mesh();
-    const bool ring = mesh != nullptr && mesh->isRing();
+std::vector<double> sampledOrders(const TransferFunctions& responses, int channels,
+                                  const Frequencies& frequencies) {
+    const Triangulation* triangulation = responses.triangulation();
+    const bool ring = triangulation != nullptr && triangulation->isRing();
     const Grid grid = ring ? horizonGrid(kPerRing) : gaussGrid(kRings, kPerRing);
     const std::vector<float> table = ring ? std::vector<float>() : legendreTable(grid);
-    const double resolved = mesh == nullptr ? kRings : highestOrderOfGrid(*mesh);
+    const double resolved = triangulation == nullptr ? kRings : highestOrderOfGrid(*triangulation);
     std::vector<double> orders(frequencies.size);
-    const int run = std::max(8, 400 / responder.channels());  // keeps a large array's field small
+    const int run = std::max(8, 400 / responses.channels());  // keeps a large array's field small
     for (int first = 0; first < frequencies.size; first += run) {
-        const Field field = responder.sample(
-            grid.directions, {frequencies.hz(first), frequencies.stepHz, std::min(run, frequencies.size - first)});
+        const Field field = responses.sample(
+            grid.directions,
+            {frequencies.hz(first), frequencies.stepHz, std::min(run, frequencies.size - first)});
         parallelFor(field.bins(), [&](int k) {
             std::vector<double> energies(kRings);
             double total = 0;
@@ -93,24 +116,30 @@ std::vector<double> sampledOrders(const Responder& responder, int channels, cons
 }  // namespace
 
 double orderFromDirectivity(double meanDirectivityFactor, bool onRing) {
-    return std::max(0.0, onRing ? (meanDirectivityFactor - 1) / 2 : std::sqrt(meanDirectivityFactor) - 1);
+    return std::max(
+        0.0, onRing ? (meanDirectivityFactor - 1) / 2 : std::sqrt(meanDirectivityFactor) - 1);
 }
 
-int highestOrderOfGrid(const Mesh& mesh) {
-    const int size = count(mesh.directions());
-    return std::min(kRings - 1, mesh.isRing() ? size / 2 : static_cast<int>(std::sqrt(size)) - 1);
+int highestOrderOfGrid(const Triangulation& triangulation) {
+    const int size = count(triangulation.directions());
+    return std::min(kRings - 1,
+                    triangulation.isRing() ? size / 2 : static_cast<int>(std::sqrt(size)) - 1);
 }
 
-std::vector<double> effectiveOrder(const Responder& responder, int channels, const std::vector<double>& hz) {
-    static Memo<std::tuple<std::uint64_t, int, int>, std::vector<double>> known(32);
-    const Frequencies frequencies{kOrderStepHz, kOrderStepHz, std::max(1, static_cast<int>(hz.back() / kOrderStepHz))};
-    const auto orders = known.get({responder.id(), channels, frequencies.size}, [&] {
-        if (responder.orderEnergies(frequencies.firstHz, channels).empty())
-            return sampledOrders(responder, channels, frequencies);
+std::vector<double> effectiveOrder(const TransferFunctions& responses, int channels,
+                                   const std::vector<double>& hz) {
+    static Cache<std::tuple<std::uint64_t, int, int>, std::vector<double>> known({.results = 32});
+    const Frequencies frequencies{kOrderStepHz, kOrderStepHz,
+                                  std::max(1, static_cast<int>(hz.back() / kOrderStepHz))};
+    const auto orders = known.get({responses.id(), channels, frequencies.size}, [&] {
+        if (responses.orderEnergies(frequencies.firstHz, channels).empty())
+            return sampledOrders(responses, channels, frequencies);
         std::vector<double> exact(frequencies.size);
         parallelFor(frequencies.size, [&](int k) {
-            const std::vector<double> energies = responder.orderEnergies(frequencies.hz(k), channels);
-            exact[k] = orderHolding(energies, std::accumulate(energies.begin(), energies.end(), 0.0));
+            const std::vector<double> energies =
+                responses.orderEnergies(frequencies.hz(k), channels);
+            exact[k] =
+                orderHolding(energies, std::accumulate(energies.begin(), energies.end(), 0.0));
         });
         return exact;
     });

@@ -1,56 +1,91 @@
+#include <algorithm>
+#include <cassert>
+#include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <numeric>
+#include <span>
+#include <utility>
+#include <vector>
 
+#include "core/acoustics/array.h"
+#include "core/acoustics/field.h"
+#include "core/acoustics/transfer_functions.h"
 #include "core/analysis/cues.h"
-#include "core/base/memo.h"
+#include "core/analysis/report.h"
+#include "core/base/aligned.h"
+#include "core/base/cache.h"
+#include "core/base/numbers.h"
 #include "core/base/parallel.h"
+#include "core/design/design.h"
+#include "core/design/mixing.h"
+#include "core/design/problem.h"
+#include "core/dsp/bands.h"
 #include "core/dsp/kernels.h"
+#include "core/dsp/rows.h"
+#include "core/dsp/signal.h"
+#include "core/dsp/spectrum.h"
+#include "core/sphere/direction.h"
+#include "core/sphere/grid.h"
+#include "core/sphere/triangulation.h"
 
 namespace earmatch {
 namespace {
 
-constexpr double kLowBandFromHz = 100, kLowBandToHz = 1400;
-constexpr int kTestDirections = 431, kPlotAzimuths = 180;
+constexpr double kLowBandFromHz = 100;
+constexpr double kLowBandToHz = 1400;
+/// A golden-angle spiral of this many shares no ring with a design's grid.
+constexpr int kTestDirections = 431;
+constexpr int kPlotAzimuths = 180;
 
-/// Neither number suits any usual FFT, so the frequencies fall at every distance from the design's bins.
+/// Neither number suits any usual FFT, so the frequencies fall at every distance from the design's
+/// bins.
 Frequencies testFrequencies(double topHz) {
-    constexpr double kFirstHz = 40.6, kStepHz = 38.6;
-    return {kFirstHz, kStepHz, static_cast<int>((std::min(topHz, 24'000.0) - kFirstHz) / kStepHz) + 1};
+    constexpr double kFirstHz = 40.6;
+    constexpr double kStepHz = 38.6;
+    return {kFirstHz, kStepHz,
+            static_cast<int>((std::min(topHz, 24'000.0) - kFirstHz) / kStepHz) + 1};
 }
 
 /// Directions at which the HRTF was really measured, spread evenly.
-Directions evenlyMeasured(const Responder& hrtf) {
-    static Memo<std::uint64_t, Directions> known(16);
+Directions evenlyMeasured(const TransferFunctions& hrtf) {
+    static Cache<std::uint64_t, Directions> known({.results = 16});
+    constexpr double kFarthestDeg = 8;  // most of their spacing; any further lies in an open cap
     return *known.get(hrtf.id(), [&] {
-        Directions even = fibonacciDirections(kTestDirections), chosen;
-        if (hrtf.mesh() == nullptr) return even;
-        const Directions& measured = hrtf.mesh()->directions();
+        Directions even = fibonacciDirections(kTestDirections);
+        Directions chosen;
+        if (hrtf.triangulation() == nullptr) return even;
+        const Directions& measured = hrtf.triangulation()->directions();
         for (const Vec3& v : even) {
             const Vec3& nearest = measured[nearestIndex(measured, v)];
-            if (angleBetweenDeg(nearest, v) < 8) chosen.push_back(nearest);
+            if (angleBetweenDeg(nearest, v) < kFarthestDeg) chosen.push_back(nearest);
         }
         return chosen;
     });
 }
 
+/// The directions of the figures over the sphere. Neither the array nor the HRTF is interpolated,
+/// if that can be avoided.
 Sources testSources(const Design& design) {
     const Pose& pose = design.options.pose;
-    const Mesh* measured = design.array.responses->mesh();
-    if (measured == nullptr) return Sources::aroundHead(equallyWeighted(evenlyMeasured(*design.hrtf.responses)), pose);
+    const Triangulation* measured = design.array.responses->triangulation();
+    if (measured == nullptr)
+        return Sources::aroundHead(equallyWeighted(evenlyMeasured(*design.hrtf.responses)), pose);
     if (count(measured->directions()) > 2000)
         return Sources::aroundArray(equallyWeighted(evenlyMeasured(*design.array.responses)), pose);
     return Sources::aroundArray(equallyWeighted(measured->directions()), pose);
 }
 
+/// The same for the figures on the horizon.
 Sources testRing(const Design& design) {
-    const Mesh* measured = design.hrtf.responses->mesh();
+    const Triangulation* measured = design.hrtf.responses->triangulation();
     const Directions ring = measured != nullptr ? onHorizon(measured->directions()) : Directions();
     const bool usable = count(ring) >= 4 && count(ring) <= 1000;
     return horizonSources(design.array, design.options.pose,
                           usable ? arcWeighted(ring) : horizonGrid(kPlotAzimuths, -180));
 }
 
-Field reproduced(const Sampled& on, const Mixing& mixing) {
+Field reproduced(const SampledResponses& on, const Mixing& mixing) {
     Field ears(on.hrtf->frequencies(), kEars, on.hrtf->directions());
     parallelRuns(ears.bins(), 64, [&](int begin, int end) {
         for (int k = begin; k < end; ++k) on.reproduce(mixing, k, ears.row(k));
@@ -58,119 +93,162 @@ Field reproduced(const Sampled& on, const Mixing& mixing) {
     return ears;
 }
 
-double meanBetween(const Curve& values, const Frequencies& frequencies, double fromHz, double toHz) {
+double meanBetween(const Curve& values, const Frequencies& frequencies, double fromHz,
+                   double toHz) {
     const int first = frequencies.below(fromHz);
     return mean(std::span(values).subspan(first, frequencies.upTo(toHz) - first));
 }
 
-void measureSphere(const Sampled& sphere, const Mixing& mixing, const AuditoryBands& bands, Report& report) {
+/// The mean of Re(a conj(b)) over equally weighted directions, for two complex rows. Their padding
+/// is zero.
+double meanProduct(const SampledResponses& on, const float* a, const float* b) {
+    return 1.0 * kernels::dot(a, b, 2 * on.width()) * on.weights.front();
+}
+
+/// Two ears in a diffuse field.
+struct DiffuseEars {
+    DiffuseEars(const SampledResponses& on, const float* ears) {
+        const float* left = complexRow(ears, 0, on.width());
+        const float* right = complexRow(ears, 1, on.width());
+        const double leftPower = meanProduct(on, left, left);
+        const double rightPower = meanProduct(on, right, right);
+        power = leftPower + rightPower + kTinyPower;
+        coherence =
+            meanProduct(on, left, right) / std::sqrt(leftPower * rightPower + square(kTinyPower));
+    }
+
+    double power;  // of both together
+    double coherence;
+};
+
+void measureSphere(const SampledResponses& sphere, const Mixing& mixing, const AuditoryBands& bands,
+                   Report& report) {
     const Frequencies& frequencies = sphere.hrtf->frequencies();
     const int width = sphere.width();
     ByFrequency& curves = report.byFrequency;
     curves.hz = frequencies.list();
     Curve heardPower(frequencies.size), wantedPower(frequencies.size);
-    for (Curve* curve : {&curves.complexErrorDb, &curves.nmseDb, &curves.magnitudeErrorDb, &curves.noiseGainDb,
-                         &curves.coherence, &curves.coherenceReference}) {
+    for (Curve* curve : {&curves.complexErrorDb, &curves.nmseDb, &curves.magnitudeErrorDb,
+                         &curves.noiseGainDb, &curves.coherence, &curves.coherenceReference}) {
         curve->resize(frequencies.size);
     }
+
     parallelRuns(frequencies.size, 32, [&](int begin, int end) {
-        Floats heard(2 * kEars * width), complexDb(width), magnitudeDb(width);
-        const float* weights = sphere.weights.data();
-        // The mean of Re(a conj(b)) over the equally weighted directions; the padding of both rows is zero.
-        const auto meanProduct = [&](const float* a, const float* b) {
-            return 1.0 * kernels::dot(a, b, 2 * width) * weights[0];
-        };
+        Rows heard = earRows(width);
+        Floats complexDb(width), magnitudeDb(width);
         for (int k = begin; k < end; ++k) {
             sphere.reproduce(mixing, k, heard.data());
-            const float* wanted = sphere.hrtf->row(k);
-            const auto describe = [&](const float* left, double& power, double& coherence) {
-                const float* right = left + 2 * width;
-                const double leftPower = meanProduct(left, left), rightPower = meanProduct(right, right);
-                power = leftPower + rightPower + 1e-30;
-                coherence = meanProduct(left, right) / std::sqrt(leftPower * rightPower + 1e-60);
-            };
-            describe(heard.data(), heardPower[k], curves.coherence[k]);
-            describe(wanted, wantedPower[k], curves.coherenceReference[k]);
+            const DiffuseEars ours(sphere, heard.data());
+            const DiffuseEars reference(sphere, sphere.hrtf->row(k));
+            heardPower[k] = ours.power;
+            wantedPower[k] = reference.power;
+            curves.coherence[k] = ours.coherence;
+            curves.coherenceReference[k] = reference.coherence;
+
             double errorPower = 0;
-            for (int at = 0; at < count(heard); at += 2 * width) {
-                kernels::relativeErrorsDb(&heard[at], wanted + at, width, complexDb.data(), magnitudeDb.data());
-                curves.nmseDb[k] += kernels::dot(complexDb.data(), weights, width) / kEars;
-                curves.magnitudeErrorDb[k] += kernels::dot(magnitudeDb.data(), weights, width) / kEars;
-                constexpr float kMinusOne = -1;
-                kernels::accumulate({&kMinusOne, 1}, wanted + at, 0, 2 * width, &heard[at]);
-                errorPower += meanProduct(&heard[at], &heard[at]);
+            for (int ear = 0; ear < kEars; ++ear) {
+                // iMagLS 2025, eqs. 34 and 35. As there, it is the decibels that are averaged.
+                const float* wanted = sphere.hrtf->row(k, ear);
+                kernels::relativeErrorsDb(heard.row(ear), wanted, width, complexDb.data(),
+                                          magnitudeDb.data());
+                curves.nmseDb[k] +=
+                    kernels::dot(complexDb.data(), sphere.weights.data(), width) / kEars;
+                curves.magnitudeErrorDb[k] +=
+                    kernels::dot(magnitudeDb.data(), sphere.weights.data(), width) / kEars;
+                float* error = heard.row(ear);
+                addScaled(-1, wanted, heard.step(), error);
+                errorPower += meanProduct(sphere, error, error);
             }
-            curves.complexErrorDb[k] = decibels(errorPower / wantedPower[k]);
-            curves.noiseGainDb[k] = decibels(mixing.power(k) / wantedPower[k]);
+            curves.complexErrorDb[k] =
+                decibels(errorPower / reference.power);  // BSM 2020, eq. 15, for both ears
+            curves.noiseGainDb[k] = decibels(mixing.power(k) / reference.power);
         }
     });
 
     Summary& summary = report.summary;
-    summary.lowBandErrorDb = meanBetween(curves.complexErrorDb, frequencies, kLowBandFromHz, kLowBandToHz);
-    summary.magnitudeErrorDb = meanBetween(curves.magnitudeErrorDb, frequencies, kHighBandFromHz, kHighBandToHz);
+    summary.lowBandErrorDb =
+        meanBetween(curves.complexErrorDb, frequencies, kLowBandFromHz, kLowBandToHz);
+    summary.magnitudeErrorDb =
+        meanBetween(curves.magnitudeErrorDb, frequencies, kHighBandFromHz, kHighBandToHz);
     summary.nmseDb = meanBetween(curves.nmseDb, frequencies, kHighBandFromHz, kHighBandToHz);
     for (int band = 0; band < bands.size(); ++band) {
-        const auto weights = bands.ofBand(band);
-        const auto inBand = [&](const Curve& power) {
-            return std::inner_product(weights.begin(), weights.end(), power.begin() + bands.firstBin, 0.0);
-        };
-        const double levelDb = decibels(inBand(heardPower) / inBand(wantedPower));
+        const double levelDb =
+            decibels(bands.sumOver(band, heardPower) / bands.sumOver(band, wantedPower));
         report.byBand.levelDb.push_back(levelDb);
-        if (std::abs(levelDb) > std::abs(summary.worstBandLevelDb)) summary.worstBandLevelDb = levelDb;
+        if (std::abs(levelDb) > std::abs(summary.worstBandLevelDb))
+            summary.worstBandLevelDb = levelDb;
     }
 }
 
-void measureRing(const Sampled& ring, const Mixing& mixing, const AuditoryBands& bands, Report& report) {
+/// The ILD error is the mean of iMagLS 2025, eq. 27, over the bands of eq. 16.
+void measureRing(const SampledResponses& ring, const Mixing& mixing, const AuditoryBands& bands,
+                 Report& report) {
     const Field heard = reproduced(ring, mixing);
     const auto meanMiss = [&](const Curve& a, const Curve& b) {
         double sum = 0;
-        for (int q = 0; q < count(a); ++q) sum += ring.sources.grid.weights[q] * std::abs(a[q] - b[q]);
+        for (int q = 0; q < count(a); ++q)
+            sum += ring.sources.grid.weights[q] * std::abs(a[q] - b[q]);
         return sum;
     };
-    const std::vector<Curve> ild = ildByBand(heard, bands), wanted = ildByBand(*ring.hrtf, bands);
+    const std::vector<Curve> ild = ildByBand(heard, bands);
+    const std::vector<Curve> wanted = ildByBand(*ring.hrtf, bands);
     for (int band = 0; band < bands.size(); ++band)
         report.byBand.ildErrorDb.push_back(meanMiss(ild[band], wanted[band]));
     report.summary.ildErrorDb = mean(report.byBand.ildErrorDb);
     report.summary.itdErrorUs = meanMiss(itdUs(heard), itdUs(*ring.hrtf));
 }
 
-ByAzimuth measureHorizon(const Sampled& ring, const Mixing& mixing, const AuditoryBands& bands, const Design& design) {
+ByAzimuth measureHorizon(const SampledResponses& ring, const Mixing& mixing,
+                         const AuditoryBands& bands, const Design& design) {
     struct Reference {
         std::vector<Curve> ild;
         Cues cues;
+
+        std::size_t bytes() const { return bytesOf(ild); }
     };
-    static Memo<std::pair<std::uint64_t, Frequencies>, Reference> references(16);
-    const auto reference = references.get({design.hrtf.responses->id(), ring.hrtf->frequencies()}, [&] {
-        std::vector<Curve> ild = ildByBand(*ring.hrtf, bands);
-        return Reference{ild, cuesOf(*ring.hrtf, ild)};
-    });
+    static Cache<std::pair<std::uint64_t, Frequencies>, Reference> references({.results = 16});
+    const auto reference =
+        references.get({design.hrtf.responses->id(), ring.hrtf->frequencies()}, [&] {
+            std::vector<Curve> ild = ildByBand(*ring.hrtf, bands);
+            return Reference{ild, cuesOf(*ring.hrtf, ild)};
+        });
     const Field heard = reproduced(ring, mixing);
     const std::vector<Curve> ild = ildByBand(heard, bands);
-    ByAzimuth curves{.heard = cuesOf(heard, ild), .reference = reference->cues, .ildErrorDb = Curve(kPlotAzimuths)};
+    ByAzimuth curves{.heard = cuesOf(heard, ild),
+                     .reference = reference->cues,
+                     .ildErrorDb = Curve(kPlotAzimuths)};
     for (int q = 0; q < kPlotAzimuths; ++q) {
         curves.degrees.push_back(-180 + 360.0 * q / kPlotAzimuths);
         for (int band = 0; band < bands.size(); ++band) {
             curves.ildErrorDb[q] += std::abs(ild[band][q] - reference->ild[band][q]) / bands.size();
         }
-        curves.targetGainDb.push_back(reference->cues.gainDb[q] +
-                                      decibels(square(1 + design.options.fov.mask(ring.sources.grid.directions[q]))));
+        // FoV 2024 aims at twice the amplitude inside its cone.
+        curves.targetGainDb.push_back(
+            reference->cues.gainDb[q] +
+            decibels(square(1 + design.options.fov.mask(ring.sources.grid.directions[q]))));
     }
     curves.magnitudeErrorDb.resize(static_cast<std::size_t>(heard.bins()) * kPlotAzimuths);
     Floats unused(ring.width()), errorDb(ring.width());
-    for (int row = 0; row < kEars * heard.bins(); ++row) {
-        kernels::relativeErrorsDb(heard.row(0, row), ring.hrtf->row(0, row), ring.width(), unused.data(),
-                                  errorDb.data());
-        float* map = &curves.magnitudeErrorDb[row / kEars * kPlotAzimuths];
-        for (int q = 0; q < kPlotAzimuths; ++q) map[q] += errorDb[q] / kEars;
+    for (int k = 0; k < heard.bins(); ++k) {
+        float* map = &curves.magnitudeErrorDb[k * kPlotAzimuths];
+        for (int ear = 0; ear < kEars; ++ear) {
+            kernels::relativeErrorsDb(heard.row(k, ear), ring.hrtf->row(k, ear), ring.width(),
+                                      unused.data(), errorDb.data());
+            for (int q = 0; q < kPlotAzimuths; ++q) map[q] += errorDb[q] / kEars;
+        }
     }
     return curves;
 }
 
+/// The share of the energy in the first and the last sixteenth of the taps. Much there shows a
+/// response that was cut.
 double rimEnergyDb(const EarFilters& filters) {
     double rim = 0;
-    for (int i = 0; i < kEars * filters.inputs; ++i) {
-        const auto taps = filters.at(i % kEars, i / kEars);
-        rim += energy(taps.first(filters.length / 16)) + energy(taps.last(filters.length / 16));
+    for (int m = 0; m < filters.inputs; ++m) {
+        for (int ear = 0; ear < kEars; ++ear) {
+            const auto taps = filters.at(ear, m);
+            rim += energy(taps.first(filters.length / 16)) + energy(taps.last(filters.length / 16));
+        }
     }
     return decibels(rim / (energy(filters.taps) + 1e-300));
 }
@@ -182,14 +260,21 @@ Report measureErrors(const Design& design, const Faults& faults) {
     const Frequencies frequencies = testFrequencies(top);
     const AuditoryBands bands(frequencies, top);
     Mixing mixing = responseOf(design.filters, frequencies, design.array.gain);
-    for (std::size_t i = 0; i < mixing.values.size() && !faults.gains.empty(); ++i) {
-        mixing.values[i] *= faults.gains[i % mixing.channels];
+    if (!faults.gains.empty()) {
+        // A microphone's gain acts as one on its filters would.
+        assert(count(faults.gains) == mixing.channels);
+        for (int i = 0; i < count(mixing.values); ++i)
+            mixing.values[i] *= faults.gains[i % mixing.channels];
     }
     Array array = design.array;
     if (faults.responses) array.responses = faults.responses;
-    const auto sampled = [&](Sources sources) { return Sampled(array, design.hrtf, std::move(sources), frequencies); };
-    const Sampled sphere = sampled(testSources(design)), ring = sampled(testRing(design));
-    const Sampled horizon = sampled(Sources::aroundHead(horizonGrid(kPlotAzimuths, -180), design.options.pose));
+    const auto sampled = [&](Sources sources) {
+        return SampledResponses(array, design.hrtf, std::move(sources), frequencies);
+    };
+    const SampledResponses sphere = sampled(testSources(design));
+    const SampledResponses ring = sampled(testRing(design));
+    const SampledResponses horizon =
+        sampled(Sources::aroundHead(horizonGrid(kPlotAzimuths, -180), design.options.pose));
 
     Report report;
     report.byBand.hz = bands.centresHz;

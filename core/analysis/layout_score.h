@@ -1,13 +1,24 @@
 #pragma once
 
+#include <utility>
+#include <vector>
+
+#include "core/acoustics/array.h"
+#include "core/acoustics/field.h"
+#include "core/acoustics/hrtf.h"
+#include "core/acoustics/transfer_functions.h"
+#include "core/base/aligned.h"
+#include "core/design/options.h"
 #include "core/design/problem.h"
+#include "core/dsp/spectrum.h"
+#include "core/sphere/grid.h"
 
 namespace earmatch {
 
 enum class Objective { LowBand, Magnitude, Balanced };
 
-/// A quick stand-in for the report's figures, on few frequencies and directions, for trying thousands of layouts.
-/// Immutable, so threads can share it.
+/// A quick stand-in for the report's figures, on few frequencies and directions, for trying
+/// thousands of layouts. Immutable, so threads can share it.
 class LayoutScore {
 public:
     /// The responses of some microphones at the score's own frequencies and directions.
@@ -18,15 +29,17 @@ public:
         void assign(int microphone, const Responses& from, int theirs);
     };
 
-    /// `array` lends its band and, if it was measured, its directions. The score is the mean over `yawsDeg`.
-    LayoutScore(const Array& array, const Hrtf& hrtf, const DesignOptions& options, Objective objective,
-                const std::vector<double>& yawsDeg);
+    /// `array` lends its band and, if it was measured, its directions. The score is the mean over
+    /// `yawsDeg`.
+    LayoutScore(const Array& array, const Hrtf& hrtf, const DesignOptions& options,
+                Objective objective, const std::vector<double>& yawsDeg);
 
-    Responses sample(const Responder& microphones) const;
+    Responses sample(const TransferFunctions& microphones) const;
     /// Uninitialised, to be filled by assign().
     Responses blank(int microphones) const;
 
-    /// In dB; lower is better. Balanced is the mean of the low-band and magnitude errors plus the ILD error.
+    /// In dB; lower is better. Balanced is the mean of the low-band and magnitude errors plus the
+    /// ILD error.
     double operator()(const Responses& array) const;
 
 private:

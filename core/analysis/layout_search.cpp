@@ -1,22 +1,37 @@
 #include "core/analysis/layout_search.h"
 
+#include <algorithm>
+#include <array>
 #include <atomic>
+#include <cmath>
+#include <functional>
+#include <stop_token>
+#include <utility>
+#include <vector>
 
+#include "core/acoustics/array.h"
+#include "core/acoustics/hrtf.h"
+#include "core/acoustics/layout.h"
 #include "core/acoustics/source_distance.h"
 #include "core/acoustics/sphere_model.h"
 #include "core/base/error.h"
+#include "core/base/numbers.h"
 #include "core/base/random.h"
 #include "core/base/text.h"
+#include "core/design/options.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 namespace {
 
+/// The score has many local minima, so several walks start at random and the best one counts.
 constexpr int kStarts = 8;
 
 Vec3 mirrored(const Vec3& v) {
     return {v.x, -v.y, v.z};
 }
 
+/// The front, and up to three yaws to either side, about 45° apart.
 std::vector<double> yawsOf(const SearchOptions& search) {
     const int side = std::min(3, static_cast<int>(std::ceil(search.yawRangeDeg / 45)));
     std::vector<double> yaws = {0};
@@ -26,8 +41,9 @@ std::vector<double> yawsOf(const SearchOptions& search) {
 }
 
 std::vector<int> lockedOf(const Array& array, const SearchOptions& search) {
-    return trimmed(search.locked).empty() ? std::vector<int>()
-                                          : parseIndexList(search.locked, array.microphones(), "--lock");
+    return trimmed(search.locked).empty()
+               ? std::vector<int>()
+               : parseIndexList(search.locked, array.microphones(), "⟦lock⟧");
 }
 
 /// The places that a region offers on one body.
@@ -43,7 +59,8 @@ public:
     }
 
     Vec3 nearestTo(const Vec3& towards) const {
-        return positionsM_.empty() ? towards * radiusM_ : positionsM_[nearestIndex(directions_, towards)];
+        return positionsM_.empty() ? towards * radiusM_
+                                   : positionsM_[nearestIndex(directions_, towards)];
     }
 
 private:
@@ -55,7 +72,8 @@ private:
 /// The positions of the microphones that are free to move, one step of the search at a time.
 class PositionWalk {
 public:
-    PositionWalk(const LayoutScore& score, const Array& array, const SearchOptions& search, Random& random)
+    PositionWalk(const LayoutScore& score, const Array& array, const SearchOptions& search,
+                 Random& random)
         : score_(score),
           search_(search),
           mounts_(search, array.layout),
@@ -63,15 +81,19 @@ public:
           layout_{{}, array.layout.rigid, array.layout.radiusM},
           responses_(score.blank(search.microphones)),
           distanceM_(array.distanceM) {
-        for (const int m : lockedOf(array, search)) layout_.microphones.push_back(array.layout.microphones[m]);
+        for (const int m : lockedOf(array, search))
+            layout_.microphones.push_back(array.layout.microphones[m]);
         locked_ = count(layout_.microphones);
+        // The first microphones may leave no room for the last, so it starts afresh now and then.
+        constexpr int kAttemptsPerStart = 4000;
+        constexpr int kMostAttempts = 100 * kAttemptsPerStart;
         for (int attempt = 0; count(layout_.microphones) < search.microphones; ++attempt) {
-            if (attempt == 400'000)
+            if (attempt == kMostAttempts)
                 fail(
-                    "No layout of {} microphones fits these limits. Widen the region, or lower the spacing or the "
-                    "number.",
+                    "No layout of {} microphones fits these limits. Widen the region, or lower the "
+                    "spacing or the number.",
                     search.microphones);
-            if (attempt % 4000 == 0) layout_.microphones.resize(locked_);
+            if (attempt % kAttemptsPerStart == 0) layout_.microphones.resize(locked_);
             const int next = count(layout_.microphones);
             if (!place(next, anyDirection())) layout_.microphones.resize(next);
         }
@@ -81,14 +103,20 @@ public:
     const LayoutScore::Responses& responses() const { return responses_; }
     SearchResult result() const { return {layout_}; }
 
-    /// `heat` falls from 1 to 0 and shrinks the steps. False if the step broke a limit, and so was not taken.
+    /// `heat` falls from 1 to 0 and shrinks the steps. False if the step broke a limit, and so was
+    /// not taken.
     bool step(double heat) {
         if (locked_ == search_.microphones) return false;
         before_ = layout_.microphones;
         moved_ = locked_ + random_.below(search_.microphones - locked_);
+        // In radians: from half the way to a neighbour at first, down to a millimetre on a head.
+        const double reach = 0.01 + 0.5 * heat * heat;
+        const double ofReach = random_.uniform();
         const Vec3 nearby =
-            normalised(before_[moved_].positionM) + anyDirection() * (0.01 + 0.5 * heat * heat) * random_.uniform();
-        if (!place(moved_, random_.uniform() < 0.15 * heat ? anyDirection() : nearby)) {
+            normalised(before_[moved_].positionM) + anyDirection() * reach * ofReach;
+        // While it is hot, some steps leap anywhere, past microphones that stand in the way.
+        constexpr double kLeapsWhenHot = 0.15;
+        if (!place(moved_, random_.uniform() < kLeapsWhenHot * heat ? anyDirection() : nearby)) {
             layout_.microphones = before_;
             return false;
         }
@@ -102,11 +130,14 @@ public:
     }
 
 private:
-    Vec3 anyDirection() { return normalised({random_.normal(), random_.normal(), random_.normal()}); }
+    Vec3 anyDirection() {
+        return normalised({random_.normal(), random_.normal(), random_.normal()});
+    }
 
-    /// With symmetry the free microphones go in pairs, and an odd last one stays in the median plane.
+    /// With symmetry the free microphones go in pairs, and an odd last one stays in the median
+    /// plane.
     int partnerOf(int m) const {
-        const int partner = locked_ + ((m - locked_) ^ 1);
+        const int partner = (m - locked_) % 2 == 0 ? m + 1 : m - 1;
         return search_.symmetric && partner < search_.microphones ? partner : m;
     }
 
@@ -115,8 +146,8 @@ private:
         const bool median = search_.symmetric && partner == m;
         if (median) towards.y = 0;
         // Clamping, not rejecting, lets a range be as narrow as one ring.
-        const double elevation =
-            std::max(std::min(elevationDeg(towards), search_.elevationToDeg), search_.elevationFromDeg);
+        const double elevation = std::max(std::min(elevationDeg(towards), search_.elevationToDeg),
+                                          search_.elevationFromDeg);
         const Vec3 positionM = mounts_.nearestTo(direction(azimuthDeg(towards), elevation));
         constexpr double kMedianPlaneM = 0.001;  // half the step of a traced path
         if (median && std::abs(positionM.y) > kMedianPlaneM) return false;
@@ -126,15 +157,20 @@ private:
         all[m].positionM = positionM;
         return std::ranges::all_of(std::array{m, partner}, [&](int placed) {
             const auto tooNear = [&](const Microphone& other) {
-                return &other != &all[placed] && length(other.positionM - all[placed].positionM) < search_.spacingM;
+                return &other != &all[placed] &&
+                       length(other.positionM - all[placed].positionM) < search_.spacingM;
             };
-            return search_.allows(normalised(all[placed].positionM)) && std::ranges::none_of(all, tooNear);
+            return search_.allows(normalised(all[placed].positionM)) &&
+                   std::ranges::none_of(all, tooNear);
         });
     }
 
     void resample(int m) {
         responses_.assign(
-            m, score_.sample(SphereModel({{layout_.microphones[m]}, layout_.rigid, layout_.radiusM}, distanceM_)), 0);
+            m,
+            score_.sample(SphereModel({{layout_.microphones[m]}, layout_.rigid, layout_.radiusM},
+                                      distanceM_)),
+            0);
     }
 
     void resampleMoved() {
@@ -153,10 +189,12 @@ private:
     int locked_ = 0, moved_ = 0;
 };
 
-/// A choice among a measured array's channels: the first of `order_` are in use, and a step swaps one for a spare.
+/// A choice among a measured array's channels: the first of `order_` are in use, and a step swaps
+/// one for a spare.
 class ChannelWalk {
 public:
-    ChannelWalk(const LayoutScore& score, const Array& array, const SearchOptions& search, Random& random)
+    ChannelWalk(const LayoutScore& score, const Array& array, const SearchOptions& search,
+                Random& random)
         : all_(score.sample(*array.responses)),
           responses_(score.blank(search.microphones)),
           random_(random),
@@ -165,7 +203,8 @@ public:
           used_(search.microphones) {
         for (int m = 0; m < array.microphones(); ++m) {
             if (std::ranges::count(order_, m) == 0)
-                order_.insert(order_.begin() + locked_ + random.below(count(order_) - locked_ + 1), m);
+                order_.insert(order_.begin() + locked_ + random.below(count(order_) - locked_ + 1),
+                              m);
         }
         for (int m = 0; m < used_; ++m) responses_.assign(m, all_, order_[m]);
     }
@@ -181,16 +220,18 @@ public:
         if (locked_ == used_ || used_ == count(order_)) return false;
         out_ = locked_ + random_.below(used_ - locked_);
         in_ = used_ + random_.below(count(order_) - used_);
-        undo();
+        swapChosen();
         return true;
     }
 
-    void undo() {
+    void undo() { swapChosen(); }
+
+private:
+    void swapChosen() {
         std::swap(order_[out_], order_[in_]);
         responses_.assign(out_, all_, order_[out_]);
     }
 
-private:
     LayoutScore::Responses all_, responses_;
     Random& random_;
     std::vector<int> order_;
@@ -207,8 +248,12 @@ SearchResult anneal(Walk walk, const LayoutScore& score, int steps, Random& rand
         onStep();
         const double heat = 1 - 1.0 * step / steps;
         if (!walk.step(heat)) continue;
-        const double tried = score(walk.responses()),
-                     toleranceDb = -0.15 * heat * heat * heat * std::log(1 - random.uniform());
+        // Metropolis's rule: a step that is worse by d dB is taken with the probability e^(−d /
+        // temperature).
+        constexpr double kFirstTemperatureDb = 0.15;
+        const double tried = score(walk.responses());
+        const double toleranceDb =
+            -kFirstTemperatureDb * heat * heat * heat * std::log(1 - random.uniform());
         if (tried > current + toleranceDb) {
             walk.undo();
             continue;
@@ -230,34 +275,45 @@ MountingPaths SearchOptions::allowedPaths() const {
 }
 
 bool SearchOptions::allows(const Vec3& v) const {
-    const double azimuth = azimuthDeg(v), elevation = elevationDeg(v);
-    if (region == Region::Headband && (std::abs(v.x) > 0.2 || v.z < -0.2)) return false;
-    const auto ahead = [&](double angle) { return wrapDegrees(angle - azimuthFromDeg - 180) + 180; };
-    const bool inAzimuth = azimuthToDeg - azimuthFromDeg >= 360 || ahead(azimuth) <= ahead(azimuthToDeg);
+    const double azimuth = azimuthDeg(v);
+    const double elevation = elevationDeg(v);
+    constexpr double kBandHalfWidth = 0.2;  // of the radius: 2 cm on a head
+    if (region == Region::Headband && (std::abs(v.x) > kBandHalfWidth || v.z < -kBandHalfWidth))
+        return false;
+    const auto ahead = [&](double angle) {
+        return wrapDegrees(angle - azimuthFromDeg - 180) + 180;
+    };
+    const bool inAzimuth =
+        azimuthToDeg - azimuthFromDeg >= 360 || ahead(azimuth) <= ahead(azimuthToDeg);
     return inAzimuth && elevation >= elevationFromDeg - 1e-6 && elevation <= elevationToDeg + 1e-6;
 }
 
 SearchResult searchLayout(const Array& array, const Hrtf& hrtf, const DesignOptions& design,
-                          const SearchOptions& search, const std::stop_token& stop, const Progress& progress,
-                          double effort) {
+                          const SearchOptions& search, const std::stop_token& stop,
+                          const Progress& progress, double effort) {
     const bool measured = array.kind == Array::Kind::Measured;
     if (array.kind == Array::Kind::Ambisonic)
         fail("An ideal Ambisonic microphone has no layout to search. Choose another method.");
     if (measured && search.microphones > array.microphones()) {
-        fail("The array has only {} channels to choose {} from. Lower --mics.", array.microphones(),
+        fail("The array has only {} channels to choose {} from. Lower ⟦mics⟧.", array.microphones(),
              search.microphones);
     }
-    if (!measured && array.layout.radiusM <= 0) fail("The array has no radius to place microphones at. Give --radius.");
+    if (!measured && array.layout.radiusM <= 0)
+        fail("The array has no radius to place microphones at. Give ⟦radius⟧.");
     if (!measured && search.region == SearchOptions::Region::Paths && search.paths.empty())
         fail("The region has no paths yet. Draw some on the head, or load them from a table.");
     if (const int locked = count(lockedOf(array, search)); locked > search.microphones) {
-        fail("{} microphones are locked, but the layout is to have only {}. Raise --mics, or lock fewer.", locked,
-             search.microphones);
+        fail(
+            "{} microphones are locked, but the layout is to have only {}. Raise ⟦mics⟧, or lock "
+            "fewer.",
+            locked, search.microphones);
     }
     checkDistance(array, design.distanceM);
     const Array facingSources = atDistance(array, design.distanceM);
-    const LayoutScore score(facingSources, atDistance(hrtf, design.distanceM), design, search.objective,
-                            yawsOf(search));
+    const LayoutScore score(facingSources, atDistance(hrtf, design.distanceM), design,
+                            search.objective, yawsOf(search));
+    // A channel has only so many others to be swapped for. A step that scores the highs costs many
+    // of the low band.
     const double perMicrophone = measured                                 ? 4 * array.microphones()
                                  : search.objective == Objective::LowBand ? 1000
                                                                           : 300;
@@ -267,28 +323,36 @@ SearchResult searchLayout(const Array& array, const Hrtf& hrtf, const DesignOpti
     std::atomic<int> done = 0;
     const auto onStep = [&] {
         throwIfStopped(stop);
-        if (const int now = ++done; progress && now % 64 == 0) progress(1.0 * now / (kStarts * steps));
+        if (const int now = ++done; progress && now % 64 == 0)
+            progress(1.0 * now / (kStarts * steps));
     };
     parallelFor(kStarts, [&](int start) {
         Random random(Random(search.seed).next() + start);
-        results[start] = measured
-                             ? anneal(ChannelWalk(score, array, search, random), score, steps, random, onStep)
-                             : anneal(PositionWalk(score, facingSources, search, random), score, steps, random, onStep);
+        results[start] = measured ? anneal(ChannelWalk(score, array, search, random), score, steps,
+                                           random, onStep)
+                                  : anneal(PositionWalk(score, facingSources, search, random),
+                                           score, steps, random, onStep);
     });
     return std::ranges::min(results, {}, &SearchResult::scoreDb);
 }
 
-std::vector<std::pair<int, double>> scoreByCount(const Array& array, const Hrtf& hrtf, const DesignOptions& design,
-                                                 const SearchOptions& search, const std::stop_token& stop,
+std::vector<std::pair<int, double>> scoreByCount(const Array& array, const Hrtf& hrtf,
+                                                 const DesignOptions& design,
+                                                 const SearchOptions& search,
+                                                 const std::stop_token& stop,
                                                  const Progress& progress) {
     std::vector<std::pair<int, double>> scores;
-    const int fewest = std::clamp(count(lockedOf(array, search)), 1, search.microphones), most = search.microphones;
-    for (SearchOptions smaller = search; count(scores) <= most - fewest;) {
-        smaller.microphones = fewest + count(scores);
-        const auto part = [&](double done) { progress((count(scores) + done) / (most - fewest + 1)); };
+    const int fewest = std::clamp(count(lockedOf(array, search)), 1, search.microphones);
+    const int most = search.microphones;
+    constexpr double kEffort = 0.25;  // of a full search
+    SearchOptions smaller = search;
+    for (smaller.microphones = fewest; smaller.microphones <= most; ++smaller.microphones) {
+        const auto ofAll = [&](double done) {
+            if (progress) progress((count(scores) + done) / (most - fewest + 1));
+        };
         scores.emplace_back(
             smaller.microphones,
-            searchLayout(array, hrtf, design, smaller, stop, progress ? Progress(part) : Progress(), 0.25).scoreDb);
+            searchLayout(array, hrtf, design, smaller, stop, ofAll, kEffort).scoreDb);
     }
     return scores;
 }

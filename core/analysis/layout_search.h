@@ -1,8 +1,18 @@
 #pragma once
 
+#include <stop_token>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/acoustics/array.h"
+#include "core/acoustics/hrtf.h"
+#include "core/acoustics/layout.h"
 #include "core/analysis/layout_score.h"
 #include "core/analysis/mounting_paths.h"
 #include "core/base/parallel.h"
+#include "core/design/options.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 
@@ -14,7 +24,10 @@ struct SearchOptions {
     double yawRangeDeg = 0;  // the head turns this far to either side
     Region region = Region::Anywhere;
     /// Anticlockwise from one azimuth to the other, so 120 to -120 is the back.
-    double azimuthFromDeg = -180, azimuthToDeg = 180, elevationFromDeg = -90, elevationToDeg = 90;
+    double azimuthFromDeg = -180;
+    double azimuthToDeg = 180;
+    double elevationFromDeg = -90;
+    double elevationToDeg = 90;
     bool symmetric = false;
     double spacingM = 0.01;
     std::string locked;  // microphones of the present array to keep, such as "1,3-4"
@@ -36,15 +49,17 @@ struct SearchResult {
     double scoreDb = 0;
 };
 
-/// The best layout found by simulated annealing from several starts, or a measured array's best channels. The same
-/// options give the same result. Refuses limits that no layout can meet.
+/// The best layout found by simulated annealing from several starts, or a measured array's best
+/// channels. The same options give the same result. Refuses limits that no layout can meet.
 SearchResult searchLayout(const Array& array, const Hrtf& hrtf, const DesignOptions& design,
-                          const SearchOptions& search, const std::stop_token& stop = {}, const Progress& progress = {},
-                          double effort = 1);
+                          const SearchOptions& search, const std::stop_token& stop = {},
+                          const Progress& progress = {}, double effort = 1);
 
 /// The best score, by a shorter search, for each number of microphones up to search.microphones.
-std::vector<std::pair<int, double>> scoreByCount(const Array& array, const Hrtf& hrtf, const DesignOptions& design,
-                                                 const SearchOptions& search, const std::stop_token& stop = {},
+std::vector<std::pair<int, double>> scoreByCount(const Array& array, const Hrtf& hrtf,
+                                                 const DesignOptions& design,
+                                                 const SearchOptions& search,
+                                                 const std::stop_token& stop = {},
                                                  const Progress& progress = {});
 
 }  // namespace earmatch

@@ -5,14 +5,17 @@
 
 #include "core/base/error.h"
 #include "core/base/limits.h"
+#include "core/base/numbers.h"
 
 namespace earmatch {
 namespace {
 
-/// On a head of 87.5 mm a degree is 1.5 mm. So the eyes are 70 mm apart and 24 mm above the ear canals, and a lens is
-/// 55 by 37 mm.
-constexpr double kEyeAzimuthDeg = 24, kEyeElevationDeg = 16;
-constexpr double kLensHalfWidthDeg = 18, kLensHalfHeightDeg = 12;
+/// On a head of 87.5 mm a degree is 1.5 mm. So the eyes are 70 mm apart and 24 mm above the ear
+/// canals, and a lens is 55 by 37 mm.
+constexpr double kEyeAzimuthDeg = 24;
+constexpr double kEyeElevationDeg = 16;
+constexpr double kLensHalfWidthDeg = 18;
+constexpr double kLensHalfHeightDeg = 12;
 
 Vec3 onRim(double angleDeg) {
     return direction(kEyeAzimuthDeg + kLensHalfWidthDeg * std::cos(radians(angleDeg)),
@@ -20,7 +23,8 @@ Vec3 onRim(double angleDeg) {
 }
 
 MountingPaths leftHalfOfFrame() {
-    constexpr double kHingeDeg = 25, kBridgeDeg = 160;  // around the rim, from its outer end
+    constexpr double kHingeDeg = 25;
+    constexpr double kBridgeDeg = 160;  // around the rim, from its outer end
     MountingPath rim;
     for (int angleDeg = 0; angleDeg <= 360; angleDeg += 15) rim.points.push_back(onRim(angleDeg));
     const MountingPath bridge{{onRim(kBridgeDeg), direction(0, 22)}};
@@ -55,8 +59,10 @@ std::vector<Vec3> traced(const MountingPath& path, double radiusM, bool rigid) {
     for (const Vec3& point : path.points) {
         const Vec3 to = path.onBody ? positionOf(point) : point;
         const Vec3 from = positionsM.empty() ? to : positionsM.back();
-        const double steps = std::clamp(std::ceil(length(to - from) / (kStepOfRadius * radiusM)), 1.0, kMostSteps);
-        for (int step = 1; step <= steps; ++step) positionsM.push_back(positionOf(from + (to - from) * (step / steps)));
+        const double steps =
+            std::clamp(std::ceil(length(to - from) / (kStepOfRadius * radiusM)), 1.0, kMostSteps);
+        for (int step = 1; step <= steps; ++step)
+            positionsM.push_back(positionOf(from + (to - from) * (step / steps)));
     }
     return positionsM;
 }
@@ -66,12 +72,16 @@ void checkPaths(const MountingPaths& paths) {
     for (const MountingPath& path : paths) {
         if (path.points.empty()) fail("A path has no points. Give it at least one.");
         points += count(path.points);
-        const auto isNear = [](const Vec3& point) { return length(point) <= limits::kMicrophoneDistanceM; };
+        const auto isNear = [](const Vec3& point) {
+            return length(point) <= limits::kMicrophoneDistanceM;
+        };
         if (!std::ranges::all_of(path.points, isNear))
-            fail("A path reaches more than {} m from the head's centre. Check its unit.", limits::kMicrophoneDistanceM);
+            fail("A path reaches more than {} m from the head's centre. Check its unit.",
+                 limits::kMicrophoneDistanceM);
     }
     if (points > limits::kPathPoints)
-        fail("The paths have {} points, and the limit is {}. Use fewer.", points, limits::kPathPoints);
+        fail("The paths have {} points, and the limit is {}. Use fewer.", points,
+             limits::kPathPoints);
 }
 
 }  // namespace earmatch

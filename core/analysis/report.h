@@ -1,6 +1,14 @@
 #pragma once
 
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/acoustics/transfer_functions.h"
 #include "core/base/error.h"
+#include "core/base/numbers.h"
 #include "core/design/design.h"
 
 namespace earmatch {
@@ -8,18 +16,21 @@ namespace earmatch {
 using Curve = std::vector<double>;
 
 struct Summary {
-    double ildErrorDb = 0, magnitudeErrorDb = 0, lowBandErrorDb = 0, itdErrorUs = 0, worstBandLevelDb = 0;
+    double ildErrorDb = 0, magnitudeErrorDb = 0, lowBandErrorDb = 0, itdErrorUs = 0,
+           worstBandLevelDb = 0;
     double nmseDb = 0, rimEnergyDb = 0, latencyMs = 0;
     bool operator==(const Summary&) const = default;
 };
 
 struct ByFrequency {
     Curve hz;
-    /// On the design's own bins and directions, noise included. Every other figure is measured on the final taps.
+    /// On the design's own bins and directions, noise included. Every other figure is measured on
+    /// the final taps.
     Curve designErrorLeftDb, designErrorRightDb;
     /// Error power over HRTF power; the others average decibels over ears and directions.
     Curve complexErrorDb, nmseDb, magnitudeErrorDb;
-    /// Effective orders of the HRTF, and of the sound field where the microphones are, however many there are.
+    /// Effective orders of the HRTF, and of the sound field where the microphones are, however many
+    /// there are.
     Curve orderHrtf, orderArray;
     /// The order that these microphones can tell apart at this SNR; see orderFromDirectivity().
     Curve orderResolved;
@@ -46,7 +57,8 @@ struct ByBand {
     Curve hz, ildErrorDb, levelDb;
 };
 
-/// What the figures are means over. Those of two designs can be compared only as far as this is the same.
+/// What the figures are means over. Those of two designs can be compared only as far as this is the
+/// same.
 struct ScoreBasis {
     std::string directions;  // such as "sphere", "ring" or "−40° to 90°"
     double topHz = 0;
@@ -64,20 +76,24 @@ struct Report {
 
 /// How an array departs from the one that its filters were designed for.
 struct Faults {
-    ResponderPtr responses;      // none keeps the design's own
-    std::vector<Complex> gains;  // for each microphone; empty for none
+    TransferFunctionsPtr responses;  // none keeps the design's own
+    std::vector<Complex> gains;      // for each microphone; empty for none
 };
 
 /// The errors of a design's final taps, between its bins and, where it can be, off its directions.
 Report measureErrors(const Design& design, const Faults& faults = {});
 
-/// measureErrors(), with their basis, the design error, effective orders, directivity factor and warnings.
+/// measureErrors(), with their basis, the design error, effective orders, directivity factor and
+/// warnings.
 Report analyse(const Design& design);
 
 /// A design with its report.
 struct Outcome {
     DesignPtr design;
     Report report;
+
+    /// The map of errors is nearly all of it.
+    std::size_t bytes() const { return sizeof(float) * report.byAzimuth.magnitudeErrorDb.size(); }
 };
 using OutcomePtr = std::shared_ptr<const Outcome>;
 

@@ -15,14 +15,17 @@ namespace {
 constexpr std::size_t kHugePage = std::size_t{2} << 20;
 constexpr std::size_t kSpareBytes = std::size_t{64} << 20;
 
-// Large blocks come straight from the system, in huge pages. On the heap, they would leave it ever more fragmented.
+// Large blocks come straight from the system, in huge pages. On the heap, they would leave it ever
+// more fragmented.
 #ifdef __linux__
 void* obtain(std::size_t bytes) {
     if (bytes < kHugePage) return ::operator new(bytes, AlignedAllocator<float>::kAlignment);
     const std::size_t whole = (bytes + kHugePage - 1) / kHugePage * kHugePage;
-    void* mapped = mmap(nullptr, whole + kHugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void* mapped = mmap(nullptr, whole + kHugePage, PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapped == MAP_FAILED) throw std::bad_alloc();  // NOLINT(performance-no-int-to-ptr)
-    const std::size_t lead = (kHugePage - reinterpret_cast<std::uintptr_t>(mapped) % kHugePage) % kHugePage;
+    const std::size_t lead =
+        (kHugePage - reinterpret_cast<std::uintptr_t>(mapped) % kHugePage) % kHugePage;
     char* start = static_cast<char*>(mapped) + lead;
     if (lead > 0) munmap(mapped, lead);
     munmap(start + whole, kHugePage - lead);
@@ -50,7 +53,8 @@ public:
 
     void* take(std::size_t bytes) {
         const std::scoped_lock lock(mutex_);
-        const auto found = std::find_if(blocks_.begin(), blocks_.end(), [&](auto& b) { return b.bytes == bytes; });
+        const auto found =
+            std::find_if(blocks_.begin(), blocks_.end(), [&](auto& b) { return b.bytes == bytes; });
         if (found == blocks_.end()) return nullptr;
         void* memory = found->memory;
         blocks_.erase(found);
@@ -91,7 +95,8 @@ std::shared_ptr<float[]> allocateBlock(std::size_t floats) {
     const std::size_t bytes = floats * sizeof(float);
     void* memory = shared->take(bytes);
     if (memory == nullptr) memory = obtain(bytes);
-    return {static_cast<float*>(memory), [spares = shared, bytes](float* block) { spares->give(block, bytes); }};
+    return {static_cast<float*>(memory),
+            [spares = shared, bytes](float* block) { spares->give(block, bytes); }};
 }
 
 }  // namespace earmatch

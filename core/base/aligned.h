@@ -22,7 +22,9 @@ struct AlignedAllocator {
     AlignedAllocator() = default;
     template <class Other>
     explicit AlignedAllocator(const AlignedAllocator<Other>&) {}
-    T* allocate(std::size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), kAlignment)); }
+    T* allocate(std::size_t n) {
+        return static_cast<T*>(::operator new(n * sizeof(T), kAlignment));
+    }
     void deallocate(T* items, std::size_t) { ::operator delete(items, kAlignment); }
     bool operator==(const AlignedAllocator&) const = default;
 };
@@ -31,8 +33,9 @@ template <class T>
 using Aligned = std::vector<T, AlignedAllocator<T>>;
 using Floats = Aligned<float>;
 
-/// A large block of floats that starts uninitialised. A few freed blocks are kept for the next of the same size,
-/// because a dragged slider asks for the same sizes again and again, and fresh pages cost more than filling them.
+/// A large block of floats that starts uninitialised. A few freed blocks are kept for the next of
+/// the same size, because a dragged slider asks for the same sizes again and again, and fresh pages
+/// cost more than filling them.
 std::shared_ptr<float[]> allocateBlock(std::size_t floats);
 
 }  // namespace earmatch

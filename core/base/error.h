@@ -1,10 +1,10 @@
 #pragma once
 
 #include <fmt/format.h>
-
 #include <filesystem>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace earmatch {
@@ -14,7 +14,8 @@ using Path = std::filesystem::path;
 /// The part of a setup that a sentence is about, so that the window can show it beside its cause.
 enum class Topic { General, Array, Hrtf };
 
-/// Something that the user can mend. The text is a sentence that names the file, the cause and the remedy.
+/// Something that the user can mend. The text is a sentence that names the file, the cause and the
+/// remedy. It may refer to settings; see wording.h.
 class InputError : public std::runtime_error {
 public:
     using std::runtime_error::runtime_error;

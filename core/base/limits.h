@@ -10,7 +10,8 @@ constexpr int kMeasuredDirections = 100'000;
 constexpr int kMeasuredTaps = 65'536;
 constexpr std::size_t kMeasuredSamples = 128'000'000;  // directions x receivers x taps
 constexpr int kDesignDirections = 5000;
-constexpr std::size_t kFieldBytes = 640'000'000;  // bins x channels x directions of one set of responses
+constexpr std::size_t kFieldBytes =
+    640'000'000;  // bins x channels x directions of one set of responses
 constexpr int kLeastTaps = 32;
 constexpr int kTaps = 16'384;
 constexpr int kNetworkTaps = 4096;  // the network's weights grow with the square of the length
@@ -20,12 +21,17 @@ constexpr double kBodyRadiusM = 0.5;
 constexpr double kMicrophoneDistanceM = 2.0;
 constexpr std::size_t kTextBytes = 16'000'000;
 constexpr int kJsonDepth = 32;
-constexpr std::size_t kLoadedSamples = 200'000'000;  // frames x channels of a sound that is held in memory
+constexpr std::size_t kLoadedSamples =
+    200'000'000;  // frames x channels of a sound that is held in memory
 constexpr int kPinnedDesigns = 7;
-constexpr int kKeptDesigns = kPinnedDesigns + 5;        // the live one, every pinned one, and a few steps of undo
-constexpr int kPathPoints = 2000;                       // of all the paths that a layout search may use
-constexpr int kKeptStudies = 48;                        // enough for every study of eight designs
-constexpr std::size_t kWholeBankBytes = 1'000'000'000;  // one design at every pose of a listening test
+constexpr int kKeptDesigns =
+    kPinnedDesigns + 5;            // the live one, every pinned one, and a few steps of undo
+constexpr int kPathPoints = 2000;  // of all the paths that a layout search may use
+constexpr int kKeptStudies = 48;   // enough for every study of eight designs
+constexpr std::size_t kWholeBankBytes =
+    1'000'000'000;  // one design at every pose of a listening test
+constexpr std::size_t kCacheBytes =
+    1'000'000'000;  // all caches together, beside the results that are in use
 constexpr int kSources = 8;
 constexpr double kImages = 6e6;
 constexpr double kDecayTimeS = 4.0;

@@ -35,7 +35,8 @@ std::optional<double> parseNumber(std::string_view text) {
     if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
     double value = 0;
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (error != std::errc() || end != text.data() + text.size() || std::isnan(value)) return std::nullopt;
+    if (error != std::errc() || end != text.data() + text.size() || std::isnan(value))
+        return std::nullopt;
     return value;
 }
 

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <iterator>
 #include <numbers>
 #include <optional>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace earmatch {
@@ -18,6 +20,12 @@ constexpr ComplexD kJ{0, 1};  // the imaginary unit
 constexpr double kPi = std::numbers::pi;
 constexpr double kSpeedOfSound = 343.0;  // m/s
 constexpr int kEars = 2;                 // left, then right
+
+/// Added to a power before it divides or has its logarithm taken. It is 300 dB down, and still a
+/// normal float.
+constexpr double kTinyPower = 1e-30;
+/// The slope of decibels() against the natural logarithm of a power.
+constexpr double kDbPerLogPower = 10 / std::numbers::ln10;
 
 /// Sizes and indices are int throughout; limits.h keeps them in range.
 template <class Container>
@@ -43,7 +51,7 @@ inline int nearestInt(double x) {
 
 /// A power ratio in dB; finite even for zero.
 inline double decibels(double powerRatio) {
-    return 10 * std::log10(std::max(powerRatio, 1e-30));
+    return 10 * std::log10(std::max(powerRatio, kTinyPower));
 }
 inline double amplitudeFromDb(double db) {
     return std::pow(10.0, db / 20);
@@ -71,7 +79,8 @@ inline double median(std::vector<double> values) {
 /// Linear interpolation in a table whose `xs` rise; constant beyond its ends.
 double interpolate(std::span<const double> xs, std::span<const double> ys, double x);
 
-/// The whole text as a number with a decimal point, whatever the locale. Takes "inf", but never yields NaN.
+/// The whole text as a number with a decimal point, whatever the locale. Takes "inf", but never
+/// yields NaN.
 std::optional<double> parseNumber(std::string_view text);
 
 }  // namespace earmatch

@@ -14,9 +14,10 @@
 namespace earmatch {
 namespace {
 
-// A loop inside a loop runs serially: the outer one already fills the cores, and an inner one that was cut short
-// because a sibling threw would return with half its work done.
-#ifdef EARMATCH_SERIAL  // for the thread sanitiser, which cannot see the locks inside a oneTBB built without it
+// A loop inside a loop runs serially: the outer one already fills the cores, and an inner one that
+// was cut short because a sibling threw would return with half its work done.
+#ifdef EARMATCH_SERIAL  // for the thread sanitiser, which cannot see the locks inside a oneTBB
+                        // built without it
 thread_local bool serial = true;
 #else
 thread_local bool serial = false;
@@ -41,7 +42,8 @@ void parallelFor(int size, const std::function<void(int)>& body) {
 }
 
 void parallelRuns(int size, int run, const std::function<void(int, int)>& body) {
-    parallelFor((size + run - 1) / run, [&](int i) { body(i * run, std::min(size, (i + 1) * run)); });
+    parallelFor((size + run - 1) / run,
+                [&](int i) { body(i * run, std::min(size, (i + 1) * run)); });
 }
 
 void keepThreadSerial() {

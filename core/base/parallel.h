@@ -5,14 +5,16 @@
 
 namespace earmatch {
 
-/// Calls body(i) for each i in [0, size) on all cores. Results stay repeatable as long as each call writes only
-/// its own part. An exception from any call reaches the caller.
+/// Calls body(i) for each i in [0, size) on all cores. Results stay repeatable as long as each call
+/// writes only its own part. An exception from any call reaches the caller.
 void parallelFor(int size, const std::function<void(int)>& body);
 
-/// Calls body(begin, end) for consecutive runs of `run` items. The runs do not depend on the number of cores.
+/// Calls body(begin, end) for consecutive runs of `run` items. The runs do not depend on the number
+/// of cores.
 void parallelRuns(int size, int run, const std::function<void(int, int)>& body);
 
-/// From now on the calling thread runs its parallel loops alone, leaving the other cores to the live design.
+/// From now on the calling thread runs its parallel loops alone, leaving the other cores to the
+/// live design.
 void keepThreadSerial();
 
 /// Keeps the calling thread serial and lowers its priority.

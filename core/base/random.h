@@ -2,12 +2,15 @@
 
 #include <cmath>
 #include <cstdint>
+#include <utility>
+#include <vector>
 
 #include "core/base/numbers.h"
 
 namespace earmatch {
 
-/// Seeded numbers that are the same with every compiler, which the standard distributions are not. SplitMix64.
+/// Seeded numbers that are the same with every compiler, which the standard distributions are not.
+/// SplitMix64.
 class Random {
 public:
     explicit Random(std::uint64_t seed) : state_(seed) {}

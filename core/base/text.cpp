@@ -1,8 +1,14 @@
 #include "core/base/text.h"
 
+#include <fmt/format.h>
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <locale>
+#include <stdexcept>
+#include <utility>
 
 #include "core/base/error.h"
 #include "core/base/numbers.h"
@@ -23,7 +29,9 @@ bool continuesCharacter(char byte) {
 std::string_view trimmed(std::string_view text) {
     constexpr std::string_view kBlank = " \t\r\n";
     const std::size_t first = text.find_first_not_of(kBlank);
-    return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(kBlank) - first + 1);
+    return first == std::string_view::npos
+               ? ""
+               : text.substr(first, text.find_last_not_of(kBlank) - first + 1);
 }
 
 std::string lowered(std::string_view text) {
@@ -43,13 +51,17 @@ std::string folded(std::string_view text) {
     }();
     if (!isUtf8(text)) return lowered(trimmed(text));
     const auto isBlank = [](char32_t c) {
-        const bool typographic = c == 0xA0 || (c >= 0x2000 && c <= 0x200B) || c == 0x202F || c == 0x3000 || c == 0xFEFF;
+        const bool typographic =
+            c == 0xA0 || (c >= 0x2000 && c <= 0x200B) || c == 0x202F || c == 0x3000 || c == 0xFEFF;
         return c <= ' ' || typographic;
     };
     std::u32string plain;
-    for (const char32_t c : std::filesystem::path(std::u8string(text.begin(), text.end())).u32string()) {
+    for (const char32_t c :
+         std::filesystem::path(std::u8string(text.begin(), text.end())).u32string()) {
         if (!isBlank(c)) {
-            plain += c <= 0xFFFF ? static_cast<char32_t>(std::tolower(static_cast<wchar_t>(c), unicode)) : c;
+            plain += c <= 0xFFFF
+                         ? static_cast<char32_t>(std::tolower(static_cast<wchar_t>(c), unicode))
+                         : c;
         } else if (!plain.empty() && plain.back() != ' ') {
             plain += ' ';
         }
@@ -62,7 +74,8 @@ std::string replaced(std::string text, std::string_view from, std::string_view t
     if (text.find(from) == std::string::npos) return text;
     std::string out;
     std::size_t start = 0;
-    for (std::size_t at = 0; (at = text.find(from, start)) != std::string::npos; start = at + from.size()) {
+    for (std::size_t at = 0; (at = text.find(from, start)) != std::string::npos;
+         start = at + from.size()) {
         out.append(text, start, at - start).append(to);
     }
     return out.append(text, start);
@@ -82,7 +95,8 @@ std::vector<std::string> split(std::string_view text, char separator) {
 
 std::string joined(const std::vector<std::string>& parts, std::string_view separator) {
     std::string text;
-    for (const std::string& part : parts) text.append(&part == parts.data() ? "" : separator).append(part);
+    for (const std::string& part : parts)
+        text.append(&part == parts.data() ? "" : separator).append(part);
     return text;
 }
 
@@ -132,7 +146,7 @@ namespace {
 
 /// The first and the last index of each part of a list, from 0.
 std::vector<std::pair<int, int>> rangesIn(std::string_view text, int available, const char* things,
-                                          std::string_view flag) {
+                                          std::string_view setting) {
     std::vector<std::pair<int, int>> ranges;
     for (const std::string& part : split(replaced(std::string(text), "–", "-"), ',')) {
         const std::vector<std::string> ends = split(part, '-');
@@ -140,8 +154,10 @@ std::vector<std::pair<int, int>> rangesIn(std::string_view text, int available, 
         const double last = parseNumber(trimmed(ends.back())).value_or(0);
         const bool whole = first == std::floor(first) && last == std::floor(last);
         if (count(ends) > 2 || first < 1 || last < first || last > available || !whole) {
-            fail("The list \"{}\" does not fit the {} {} that there are. Count from 1, as in {} 1-3,6.", excerpt(text),
-                 available, things, flag);
+            fail(
+                "The list \"{}\" does not fit the {} {} that there are. Count from 1, as in {} "
+                "1-3,6.",
+                excerpt(text), available, things, setting);
         }
         ranges.emplace_back(nearestInt(first) - 1, nearestInt(last) - 1);
     }
@@ -150,22 +166,22 @@ std::vector<std::pair<int, int>> rangesIn(std::string_view text, int available, 
 
 }  // namespace
 
-std::vector<int> parseIndexList(std::string_view text, int available, std::string_view flag) {
+std::vector<int> parseIndexList(std::string_view text, int available, std::string_view setting) {
     std::vector<int> indices;
-    for (const auto& [first, last] : rangesIn(text, available, "channels", flag)) {
+    for (const auto& [first, last] : rangesIn(text, available, "channels", setting)) {
         for (int index = first; index <= last; ++index) {
             if (std::ranges::count(indices, index) > 0)
-                fail("Channel {} is listed twice. Name it once in {}.", index + 1, flag);
+                fail("Channel {} is listed twice. Name it once in {}.", index + 1, setting);
             indices.push_back(index);
         }
     }
     return indices;
 }
 
-std::vector<bool> parseRanges(std::string_view text, int available, std::string_view flag) {
+std::vector<bool> parseRanges(std::string_view text, int available, std::string_view setting) {
     std::vector<bool> named(available);
     if (trimmed(text).empty()) return named;
-    for (const auto& [first, last] : rangesIn(text, available, "directions", flag))
+    for (const auto& [first, last] : rangesIn(text, available, "directions", setting))
         std::fill(named.begin() + first, named.begin() + last + 1, true);
     return named;
 }
@@ -182,7 +198,8 @@ std::string formatRanges(const std::vector<int>& indices) {
 
 std::string formatIndexList(const std::vector<int>& indices) {
     std::vector<std::string> parts(indices.size());
-    std::ranges::transform(indices, parts.begin(), [](int index) { return std::to_string(index + 1); });
+    std::ranges::transform(indices, parts.begin(),
+                           [](int index) { return std::to_string(index + 1); });
     return joined(parts, ",");
 }
 

@@ -10,8 +10,8 @@ namespace earmatch {
 std::string_view trimmed(std::string_view text);
 /// Changes only A to Z, whatever the locale.
 std::string lowered(std::string_view text);
-/// For comparing what people type: in lower case in any alphabet, with each run of blanks of any kind as one space, and
-/// none at the ends.
+/// For comparing what people type: in lower case in any alphabet, with each run of blanks of any
+/// kind as one space, and none at the ends.
 std::string folded(std::string_view text);
 std::string replaced(std::string text, std::string_view from, std::string_view to);
 /// Keeps empty parts.
@@ -28,12 +28,14 @@ bool isUtf8(std::string_view text);
 /// FNV-1a, the same on every machine. Pass an earlier result as `hash` to go on from it.
 std::uint64_t hashOf(std::string_view bytes, std::uint64_t hash = 0xcbf29ce484222325);
 
-/// Turns "1-3,6" into 0, 1, 2, 5. Refuses repeats and numbers past `available`, naming the `flag` to mend.
-std::vector<int> parseIndexList(std::string_view text, int available, std::string_view flag);
+/// Turns "1-3,6" into 0, 1, 2, 5. Refuses repeats and numbers past `available`, naming the
+/// `setting` to mend.
+std::vector<int> parseIndexList(std::string_view text, int available, std::string_view setting);
 std::string formatIndexList(const std::vector<int>& indices);
 
-/// Turns "1-3,6" into a flag for each of `available` items; empty text flags none. Ranges may overlap.
-std::vector<bool> parseRanges(std::string_view text, int available, std::string_view flag);
+/// Turns "1-3,6" into a flag for each of `available` items; empty text flags none. Ranges may
+/// overlap.
+std::vector<bool> parseRanges(std::string_view text, int available, std::string_view setting);
 /// Turns the indices 0, 1, 2, 5 into "1-3,6".
 std::string formatRanges(const std::vector<int>& indices);
 

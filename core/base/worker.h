@@ -8,8 +8,8 @@
 
 namespace earmatch {
 
-/// A thread that runs only the newest job. Submitting one drops any that waits and asks the running one to stop.
-/// A job may end by throwing Cancelled; it must catch everything else.
+/// A thread that runs only the newest job. Submitting one drops any that waits and asks the running
+/// one to stop. A job may end by throwing Cancelled; it must catch everything else.
 class Worker {
 public:
     using Job = std::function<void(const std::stop_token&)>;

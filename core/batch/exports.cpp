@@ -1,9 +1,12 @@
 #include "core/batch/exports.h"
 
-#include "core/audition/filter_bank.h"
+#include <stop_token>
+#include <vector>
+
 #include "core/io/files.h"
 #include "core/io/filter_file.h"
 #include "core/io/geometry.h"
+#include "core/listen/filter_bank.h"
 
 namespace earmatch {
 
@@ -11,10 +14,13 @@ const std::vector<Export>& exports() {
     using Stop = std::stop_token;
     static const std::vector<Export> all = {
         {"filters", "Filters", "WAV (*.wav);;jconvolver (*.conf);;SOFA (*.sofa)",
-         [](const Path& file, const DesignPtr& made, const Stop&, const Progress&) { writeFilters(file, *made); }},
+         [](const Path& file, const DesignPtr& made, const Stop&, const Progress&) {
+             writeFilters(file, *made);
+         }},
         {"bank", "Bank of filters by yaw", "SOFA (*.sofa);;Folder of WAV files (*)",
          [](const Path& file, const DesignPtr& made, const Stop& stop, const Progress& progress) {
-             writeFilterBank(file, *made, FilterBank(made, made->filters.rateHz).circle(stop, progress));
+             writeFilterBank(file, *made,
+                             FilterBank(made, made->filters.rateHz).circle(stop, progress));
          }},
         {"hrtf", "Reproduced HRTF", "SOFA (*.sofa)",
          [](const Path& file, const DesignPtr& made, const Stop&, const Progress&) {
@@ -27,8 +33,10 @@ const std::vector<Export>& exports() {
         {"geometry", "Array geometry", "CSV (*.csv)",
          [](const Path& file, const DesignPtr& made, const Stop&, const Progress&) {
              if (made->array.layout.microphones.empty())
-                 fail("The array {} does not say where its microphones are, so it has no geometry to export.",
-                      made->array.name);
+                 fail(
+                     "The array {} does not say where its microphones are, so it has no geometry "
+                     "to export.",
+                     made->array.name);
              writeFile(file, geometryCsv(made->array.layout.microphones));
          }},
     };

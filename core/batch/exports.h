@@ -1,12 +1,17 @@
 #pragma once
 
+#include <stop_token>
+#include <string>
+#include <vector>
+
 #include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/design/design.h"
 
 namespace earmatch {
 
-/// One thing that can be written from a design. The window's Export menu and the `export` command list them all.
+/// One thing that can be written from a design. The window's Export menu and the `export` command
+/// list them all.
 struct Export {
     std::string key, label;
     std::string patterns;  // for a file dialog; the first gives the default extension

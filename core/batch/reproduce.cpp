@@ -1,6 +1,24 @@
 #include "core/batch/reproduce.h"
 
+#include <fmt/format.h>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <stop_token>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/analysis/report.h"
+#include "core/analysis/studies.h"
+#include "core/base/error.h"
+#include "core/base/numbers.h"
+#include "core/design/design.h"
+#include "core/design/methods.h"
+#include "core/design/options.h"
 #include "core/io/table.h"
+#include "core/project/inputs.h"
 #include "core/project/pipeline.h"
 
 namespace earmatch {
@@ -33,9 +51,12 @@ std::string bsmFigure1(const Reproduction& from, const Stop& stop) {
             setup.design.grid = fmt::format("spiral:{}", sources);
             const OutcomePtr outcome = outcomeOf(setup, stop);
             const ByFrequency& f = outcome->report.byFrequency;
-            const double bound = array != "sphere32" || sources == 240 ? NAN : sources == 32 ? -10.0 : -15.0;
+            const double bound = array != "sphere32" || sources == 240 ? NAN
+                                 : sources == 32                       ? -10.0
+                                                                       : -15.0;
             for (int hz = 75; hz < f.hz.back(); hz += 75)
-                csv.row({array, 1.0 * sources, 1.0 * hz, interpolate(f.hz, f.designErrorLeftDb, hz), bound});
+                csv.row({array, 1.0 * sources, 1.0 * hz, interpolate(f.hz, f.designErrorLeftDb, hz),
+                         bound});
         }
     }
     return csv.text();
@@ -44,9 +65,11 @@ std::string bsmFigure1(const Reproduction& from, const Stop& stop) {
 std::string fovFigure1(const Reproduction& from, const Stop& stop) {
     CsvWriter csv;
     csv.row({"gamma", "azimuth_deg", "gain_db", "ild_db", "ic", "ipd_deg"});
-    const auto add = [&](const std::string& label, const ByAzimuth& a, const Curve& gainDb, const Cues& cues) {
+    const auto add = [&](const std::string& label, const ByAzimuth& a, const Curve& gainDb,
+                         const Cues& cues) {
         for (int q = 0; q < count(a.degrees); ++q)
-            csv.row({label, a.degrees[q], gainDb[q], cues.lowIldDb[q], cues.coherence[q], cues.ipdDeg[q]});
+            csv.row({label, a.degrees[q], gainDb[q], cues.lowIldDb[q], cues.coherence[q],
+                     cues.ipdDeg[q]});
     };
     for (const double gamma : {0.0, 3.0, 5.0, 7.0, 1.0 * INFINITY}) {
         Setup setup = setupFor(from, from.glasses, "magls");
@@ -67,16 +90,18 @@ std::string learningCurves(const Reproduction& from, const Stop& stop) {
         Setup setup = setupFor(from, from.easyCom, "imagls");
         setup.design.solver = solver;
         const DesignPtr made = designOf(setup, {stop});
-        for (double step = 0; const LossTerms& terms : made->learning) {
-            csv.row({solver == Solver::Network ? "network" : "direct", step++, terms.magnitude, terms.slope, terms.ild,
-                     terms.guards});
+        double step = 0;
+        for (const LossTerms& terms : made->learning) {
+            csv.row({solver == Solver::Network ? "network" : "direct", step++, terms.magnitude,
+                     terms.slope, terms.ild, terms.guards});
         }
     }
     return csv.text();
 }
 
-void forEachDesign(const Reproduction& from, const Stop& stop,
-                   const std::function<void(const std::string&, const char*, const Report&)>& visit) {
+void forEachDesign(
+    const Reproduction& from, const Stop& stop,
+    const std::function<void(const std::string&, const char*, const Report&)>& visit) {
     for (const std::string& array : arraysOf(from)) {
         for (const char* method : kComparedMethods)
             visit(nameOf(array), method, outcomeOf(setupFor(from, array, method), stop)->report);
@@ -86,25 +111,30 @@ void forEachDesign(const Reproduction& from, const Stop& stop,
 std::string ildByAngle(const Reproduction& from, const Stop& stop) {
     CsvWriter csv;
     csv.row({"array", "method", "azimuth_deg", "ild_db", "ild_reference_db", "ild_error_db"});
-    forEachDesign(from, stop, [&](const std::string& array, const char* method, const Report& report) {
-        const ByAzimuth& a = report.byAzimuth;
-        for (int q = 0; q < count(a.degrees); ++q)
-            csv.row({array, method, a.degrees[q], a.heard.ildDb[q], a.reference.ildDb[q], a.ildErrorDb[q]});
-    });
+    forEachDesign(from, stop,
+                  [&](const std::string& array, const char* method, const Report& report) {
+                      const ByAzimuth& a = report.byAzimuth;
+                      for (int q = 0; q < count(a.degrees); ++q)
+                          csv.row({array, method, a.degrees[q], a.heard.ildDb[q],
+                                   a.reference.ildDb[q], a.ildErrorDb[q]});
+                  });
     return csv.text();
 }
 
 std::string errorsByFrequency(const Reproduction& from, const Stop& stop) {
     CsvWriter csv;
     csv.row({"array", "method", "hz", "nmse_db", "magnitude_error_db"});
-    forEachDesign(from, stop, [&](const std::string& array, const char* method, const Report& report) {
-        const ByFrequency& f = report.byFrequency;
-        for (int k = 0; k < count(f.hz); ++k) csv.row({array, method, f.hz[k], f.nmseDb[k], f.magnitudeErrorDb[k]});
-    });
+    forEachDesign(from, stop,
+                  [&](const std::string& array, const char* method, const Report& report) {
+                      const ByFrequency& f = report.byFrequency;
+                      for (int k = 0; k < count(f.hz); ++k)
+                          csv.row({array, method, f.hz[k], f.nmseDb[k], f.magnitudeErrorDb[k]});
+                  });
     return csv.text();
 }
 
-Ensemble overListeners(const Reproduction& from, const std::string& array, const char* method, const Stop& stop) {
+Ensemble overListeners(const Reproduction& from, const std::string& array, const char* method,
+                       const Stop& stop) {
     const AcrossHrtfs across = acrossHrtfs(setupFor(from, array, method), from.listeners, stop);
     if (!across.skipped.empty()) throw InputError(across.skipped.front());
     return across.ensemble;
@@ -115,10 +145,11 @@ std::string curvesOverListeners(const Reproduction& from, const Stop& stop) {
     csv.row({"panel", "method", "x", "mean", "sd"});
     for (const char* method : kComparedMethods) {
         const Ensemble e = overListeners(from, from.easyCom, method, stop);
-        for (const auto& [panel, s] : {std::pair("ild_error_db by azimuth_deg", &e.ildErrorByAzimuthDb),
-                                       {"ild_error_db by hz", &e.ildErrorByBandDb},
-                                       {"nmse_db by hz", &e.nmseDb},
-                                       {"magnitude_error_db by hz", &e.magnitudeErrorDb}}) {
+        for (const auto& [panel, s] :
+             {std::pair("ild_error_db by azimuth_deg", &e.ildErrorByAzimuthDb),
+              {"ild_error_db by hz", &e.ildErrorByBandDb},
+              {"nmse_db by hz", &e.nmseDb},
+              {"magnitude_error_db by hz", &e.magnitudeErrorDb}}) {
             for (int i = 0; i < count(s->x); ++i)
                 csv.row({panel, method, s->x[i], s->middle[i], s->high[i] - s->middle[i]});
         }
@@ -128,8 +159,8 @@ std::string curvesOverListeners(const Reproduction& from, const Stop& stop) {
 
 const std::vector<double> kPaperYawsDeg = {0, 15, 30, 45, 60, 75, 90};
 
-std::vector<Summary> overYaws(const Reproduction& from, const std::string& array, const char* method,
-                              const Stop& stop) {
+std::vector<Summary> overYaws(const Reproduction& from, const std::string& array,
+                              const char* method, const Stop& stop) {
     const Setup setup = setupFor(from, array, method);
     return againstRotation(arrayOf(setup), loadHrtf(setup.hrtf), setup.design, kPaperYawsDeg, stop);
 }
@@ -138,13 +169,15 @@ std::string errorsByRotation(const Reproduction& from, const Stop& stop) {
     CsvWriter csv;
     csv.row({"method", "yaw_deg", "ild_error_db", "magnitude_error_db"});
     for (const char* method : kComparedMethods) {
-        for (int i = 0; const Summary& s : overYaws(from, from.easyCom, method, stop))
+        int i = 0;
+        for (const Summary& s : overYaws(from, from.easyCom, method, stop))
             csv.row({method, kPaperYawsDeg[i++], s.ildErrorDb, s.magnitudeErrorDb});
     }
     return csv.text();
 }
 
-/// Berebi et al. (2025), Table II: the ILD error, magnitude error and NMSE of MagLS, then iMagLS, for each array.
+/// Berebi et al. (2025), Table II: the ILD error, magnitude error and NMSE of MagLS, then iMagLS,
+/// for each array.
 constexpr std::array<std::array<double, 3>, 8> kPublishedOverListeners = {{{3.84, -16.02, -3.39},
                                                                            {0.74, -14.05, -4.08},
                                                                            {6.93, -13.94, -2.57},
@@ -165,14 +198,18 @@ constexpr std::array<std::array<double, 2>, 8> kPublishedOverYaws = {{{3.52, -16
 
 std::string tableOverListeners(const Reproduction& from, const Stop& stop) {
     CsvWriter csv;
-    csv.row({"array", "method", "listeners", "ild_error_db", "ild_sd", "published_ild", "magnitude_error_db",
-             "magnitude_sd", "published_magnitude", "nmse_db", "nmse_sd", "published_nmse"});
+    csv.row({"array", "method", "listeners", "ild_error_db", "ild_sd", "published_ild",
+             "magnitude_error_db", "magnitude_sd", "published_magnitude", "nmse_db", "nmse_sd",
+             "published_nmse"});
     for (int row = 0; row < count(kPublishedOverListeners); ++row) {
         const std::string array = arraysOf(from)[row / 2];
         const Ensemble e = overListeners(from, array, kComparedMethods[row % 2], stop);
-        std::vector<CsvWriter::Cell> cells = {nameOf(array), kComparedMethods[row % 2], 1.0 * e.size};
-        for (int i = 0; const Spread* s : {&e.ildErrorDb, &e.meanMagnitudeErrorDb, &e.meanNmseDb}) {
-            cells.insert(cells.end(), {s->middle[0], s->high[0] - s->middle[0], kPublishedOverListeners[row][i++]});
+        std::vector<CsvWriter::Cell> cells = {nameOf(array), kComparedMethods[row % 2],
+                                              1.0 * e.size};
+        int i = 0;
+        for (const Spread* s : {&e.ildErrorDb, &e.meanMagnitudeErrorDb, &e.meanNmseDb}) {
+            cells.insert(cells.end(), {s->middle[0], s->high[0] - s->middle[0],
+                                       kPublishedOverListeners[row][i++]});
         }
         csv.row(cells);
     }
@@ -181,16 +218,19 @@ std::string tableOverListeners(const Reproduction& from, const Stop& stop) {
 
 std::string tableOverYaws(const Reproduction& from, const Stop& stop) {
     CsvWriter csv;
-    csv.row({"array", "method", "ild_error_db", "ild_sd", "published_ild", "magnitude_error_db", "magnitude_sd",
-             "published_magnitude"});
+    csv.row({"array", "method", "ild_error_db", "ild_sd", "published_ild", "magnitude_error_db",
+             "magnitude_sd", "published_magnitude"});
     for (int row = 0; row < count(kPublishedOverYaws); ++row) {
         const std::string array = arraysOf(from)[row / 2];
-        const std::vector<Summary> summaries = overYaws(from, array, kComparedMethods[row % 2], stop);
+        const std::vector<Summary> summaries =
+            overYaws(from, array, kComparedMethods[row % 2], stop);
         std::vector<CsvWriter::Cell> cells = {nameOf(array), kComparedMethods[row % 2]};
         Curve values(summaries.size());
-        for (int i = 0; const auto figure : {&Summary::ildErrorDb, &Summary::magnitudeErrorDb}) {
+        int i = 0;
+        for (const auto figure : {&Summary::ildErrorDb, &Summary::magnitudeErrorDb}) {
             std::ranges::transform(summaries, values.begin(), figure);
-            cells.insert(cells.end(), {mean(values), standardDeviation(values), kPublishedOverYaws[row][i++]});
+            cells.insert(cells.end(),
+                         {mean(values), standardDeviation(values), kPublishedOverYaws[row][i++]});
         }
         csv.row(cells);
     }
@@ -201,10 +241,14 @@ std::string tableOverYaws(const Reproduction& from, const Stop& stop) {
 
 const std::vector<PaperFigure>& paperFigures() {
     static const std::vector<PaperFigure> all = {
-        {"bsm2020-figure1", false, bsmFigure1},           {"fov2024-figure1", false, fovFigure1},
-        {"imagls2025-figure2", false, learningCurves},    {"imagls2025-figure3", false, ildByAngle},
-        {"imagls2025-figure4", false, errorsByFrequency}, {"imagls2025-figure5", true, curvesOverListeners},
-        {"imagls2025-figure6", false, errorsByRotation},  {"imagls2025-table2", true, tableOverListeners},
+        {"bsm2020-figure1", false, bsmFigure1},
+        {"fov2024-figure1", false, fovFigure1},
+        {"imagls2025-figure2", false, learningCurves},
+        {"imagls2025-figure3", false, ildByAngle},
+        {"imagls2025-figure4", false, errorsByFrequency},
+        {"imagls2025-figure5", true, curvesOverListeners},
+        {"imagls2025-figure6", false, errorsByRotation},
+        {"imagls2025-table2", true, tableOverListeners},
         {"imagls2025-table3", false, tableOverYaws},
     };
     return all;

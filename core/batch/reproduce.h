@@ -1,15 +1,23 @@
 #pragma once
 
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "core/base/error.h"
+#include "core/design/options.h"
 #include "core/project/project.h"
 
 namespace earmatch {
 
 /// What to recompute the papers' figures from.
 struct Reproduction {
-    HrtfSpec hrtf;                // in place of the papers' KU100
-    std::vector<Path> listeners;  // in place of HUTUBS; without them the figures over listeners are left out
+    HrtfSpec hrtf;  // in place of the papers' KU100
+    std::vector<Path>
+        listeners;  // in place of HUTUBS; without them the figures over listeners are left out
     /// In place of the papers' measured arrays. The defaults are sphere models.
-    std::string glasses = "glasses5", easyCom = "easycom";
+    std::string glasses = "glasses5";
+    std::string easyCom = "easycom";
     Solver solver = Solver::Direct;
 };
 

@@ -1,7 +1,14 @@
 #include "core/design/covariance.h"
 
 #include <Eigen/Cholesky>
+#include <algorithm>
+#include <cassert>
+#include <complex>
+#include <cstddef>
+#include <vector>
 
+#include "core/base/aligned.h"
+#include "core/base/numbers.h"
 #include "core/base/parallel.h"
 #include "core/dsp/kernels.h"
 
@@ -30,32 +37,34 @@ Covariance::Covariance(const Field& responses, const std::vector<double>& weight
     : bins_(responses.bins()),
       channels_(responses.channels()),
       values_(std::size_t{1} * bins_ * channels_ * channels_) {
-    const Floats row = weightRow(weights);
+    assert(count(weights) == responses.directions());
+    const Floats w = weightRow(weights);
     parallelRuns(bins_, 16, [&](int begin, int end) {
         for (int k = begin; k < end; ++k) {
-            ComplexD* d = &values_[static_cast<std::size_t>(k) * channels_ * channels_];
+            // D is Hermitian, so each row is summed only up to the diagonal.
             for (int i = 0; i < channels_; ++i) {
-                kernels::correlate(responses.row(k, i), row.data(), responses.row(k), i + 1, responses.width(),
-                                   d + i * channels_);
-                for (int j = 0; j < i; ++j) d[j * channels_ + i] = std::conj(d[i * channels_ + j]);
+                ComplexD* lower = &values_[offset(k, i)];
+                kernels::correlate(responses.row(k, i), w.data(), responses.row(k), i + 1,
+                                   responses.width(), lower);
+                for (int j = 0; j < i; ++j) values_[offset(k, j) + i] = std::conj(lower[j]);
             }
         }
     });
 }
 
-void Covariance::multiply(int bin, const Complex* row, Complex* out) const {
-    const ComplexD* d = at(bin);
-    for (int j = 0; j < channels_; ++j, d += channels_) {
+void Covariance::multiply(int bin, const Complex* weights, Complex* out) const {
+    for (int j = 0; j < channels_; ++j) {
+        const ComplexD* d = row(bin, j);  // its conjugate is column j
         ComplexD sum = 0;
-        for (int i = 0; i < channels_; ++i) sum += ComplexD(row[i]) * std::conj(d[i]);
+        for (int i = 0; i < channels_; ++i) sum += ComplexD(weights[i]) * std::conj(d[i]);
         out[j] = Complex(sum);
     }
 }
 
 ComplexD Covariance::crossPower(int bin, const Complex* a, const Complex* b) const {
-    const ComplexD* d = at(bin);
     ComplexD total = 0;
-    for (int i = 0; i < channels_; ++i, d += channels_) {
+    for (int i = 0; i < channels_; ++i) {
+        const ComplexD* d = row(bin, i);
         ComplexD sum = 0;
         for (int j = 0; j < channels_; ++j) sum += d[j] * std::conj(ComplexD(b[j]));
         total += ComplexD(a[i]) * sum;
@@ -64,14 +73,13 @@ ComplexD Covariance::crossPower(int bin, const Complex* a, const Complex* b) con
 }
 
 LoadedCovariance::LoadedCovariance(const Covariance& diffuse, double loading)
-    : channels_(diffuse.channels()),
-      factors_(diffuse.at(0), diffuse.at(0) + std::size_t{1} * diffuse.bins() * channels_ * channels_) {
+    : bins_(diffuse.bins()), channels_(diffuse.channels()), factors_(diffuse.values_) {
     parallelRuns(diffuse.bins(), 64, [&](int begin, int end) {
         Eigen::LLT<SquareMatrix> cholesky(channels_);
         for (int k = begin; k < end; ++k) {
-            Eigen::Map<SquareMatrix> matrix(&factors_[static_cast<std::size_t>(k) * channels_ * channels_], channels_,
-                                            channels_);
-            // The responses are floats, so a loading far below their resolution would fit their rounding.
+            Eigen::Map<SquareMatrix> matrix(&factors_[offset(k)], channels_, channels_);
+            // The responses are floats, so a loading far below their resolution would fit their
+            // rounding.
             matrix.diagonal().array() += std::max(loading, 1e-11 * matrix.trace().real());
             matrix = cholesky.compute(matrix).matrixLLT();
         }
@@ -79,7 +87,8 @@ LoadedCovariance::LoadedCovariance(const Covariance& diffuse, double loading)
 }
 
 void LoadedCovariance::solve(int bin, ComplexD* row) const {
-    const ComplexD* lower = &factors_[static_cast<std::size_t>(bin) * channels_ * channels_];
+    // (L L^H)^-1 = L^-H L^-1, so first row = row * L^-H, by substitution.
+    const ComplexD* lower = &factors_[offset(bin)];
     for (int i = 0; i < channels_; ++i) {
         for (int j = 0; j < i; ++j) row[i] -= row[j] * std::conj(lower[i * channels_ + j]);
         row[i] /= lower[i * channels_ + i].real();
@@ -91,7 +100,7 @@ std::vector<Complex> LoadedCovariance::whitening(int bin) const {
     std::vector<ComplexD> inverse(static_cast<std::size_t>(channels_) * channels_);
     for (int i = 0; i < channels_; ++i) {
         inverse[i * channels_ + i] = 1;
-        divideByLower(&factors_[inverse.size() * bin], channels_, &inverse[i * channels_]);
+        divideByLower(&factors_[offset(bin)], channels_, &inverse[i * channels_]);
     }
     return {inverse.begin(), inverse.end()};
 }

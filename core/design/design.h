@@ -1,6 +1,18 @@
 #pragma once
 
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <stop_token>
+#include <vector>
+
+#include "core/acoustics/array.h"
+#include "core/acoustics/hrtf.h"
+#include "core/base/numbers.h"
 #include "core/design/methods.h"
+#include "core/design/mixing.h"
+#include "core/design/options.h"
+#include "core/dsp/signal.h"
 
 namespace earmatch {
 
@@ -24,19 +36,25 @@ struct Design {
     /// What the method itself gave, from which another pose may start.
     const Mixing& solution() const { return unfavoured.bins > 0 ? unfavoured : mixing; }
     int latency() const { return filters.length / 2; }
+    std::size_t bytes() const {
+        return sizeof(float) * filters.taps.size() +
+               sizeof(Complex) * (mixing.values.size() + unfavoured.values.size());
+    }
 };
 using DesignPtr = std::shared_ptr<const Design>;
 
 struct DesignControl {
     /// Iterative methods throw Cancelled once it is set, but never before their first draft.
     std::stop_token stop;
-    /// Gets an iterative method's start at once, then a better draft now and then. It never changes the result.
+    /// Gets an iterative method's start at once, then a better draft now and then. It never changes
+    /// the result.
     std::function<void(DesignPtr)> onDraft;
     /// For options that startsWarm(). The result then depends on it, and is about as good.
     const WarmStart* warmStart = nullptr;
 };
 
 /// The same inputs always give the same filters, bit for bit on one kind of processor.
-Design design(const Array& array, const Hrtf& hrtf, const DesignOptions& options, const DesignControl& control = {});
+Design design(const Array& array, const Hrtf& hrtf, const DesignOptions& options,
+              const DesignControl& control = {});
 
 }  // namespace earmatch

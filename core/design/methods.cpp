@@ -1,6 +1,10 @@
 #include "core/design/methods.h"
 
+#include <string>
+#include <vector>
+
 #include "core/base/error.h"
+#include "core/design/options.h"
 
 namespace earmatch {
 
@@ -28,7 +32,8 @@ const Method& findMethod(const std::string& key) {
 
 bool leavesPhaseFree(const DesignOptions& options) {
     const int reads = findMethod(options.method).reads;
-    return (reads & Method::kCutoff) != 0 || ((reads & Method::kOrder) != 0 && options.decoder == Decoder::MagLs);
+    return (reads & Method::kCutoff) != 0 ||
+           ((reads & Method::kOrder) != 0 && options.decoder == Decoder::MagLs);
 }
 
 }  // namespace earmatch

@@ -5,14 +5,15 @@
 
 namespace earmatch {
 
-/// The complex multi-layer perceptron of Berebi et al. (2025), eqs. 22 to 26, on a matrix of bins by filters.
-/// Its four layers mix filters, bins, filters and bins in turn; the first two end in tanh. It starts as the identity
-/// for inputs in the linear range of tanh.
+/// The complex multi-layer perceptron of iMagLS 2025, eqs. 22 to 25, on a matrix of bins by
+/// filters. Its four layers mix filters, bins, filters and bins in turn; the first two end in tanh.
+/// It starts as the identity for inputs in the linear range of tanh.
 class Network {
 public:
     using Matrix = Eigen::MatrixXcf;
 
-    /// A matrix of parameters with its gradient, which has the form that IMagLsLoss::evaluate() describes.
+    /// A matrix of parameters with its gradient, which has the form that IMagLsLoss::evaluate()
+    /// describes.
     struct Parameter {
         Matrix value, gradient;
         Eigen::ArrayXf mean, meanSquare;  // Adam's moments, of real and imaginary parts alike

@@ -10,19 +10,21 @@ namespace {
 
 /// A head that is held still sways by a degree or two, which must not decide an axis.
 constexpr double kLeastMovementDeg = 10;
-/// How far a movement's axis may lie from where it is expected. At 45 degrees it could as well be another's.
+/// How far a movement's axis may lie from where it is expected. At 45 degrees it could as well be
+/// another's.
 constexpr double kMostAxisErrorDeg = 40;
 constexpr Vec3 kLeftward{0, 1, 0}, kUpward{0, 0, 1};
 
 Rotation rotationOf(const TrackerCalibration& reading, const Pose& sent) {
     const std::array<double, 3> angles = {sent.yawDeg, sent.pitchDeg, sent.rollDeg};
     const auto [yaw, pitch, roll] = reading.angleOrder;
-    const Rotation rotation({angles[yaw], reading.negatePitch ? -angles[pitch] : angles[pitch], angles[roll]});
+    const Rotation rotation(
+        {angles[yaw], reading.negatePitch ? -angles[pitch] : angles[pitch], angles[roll]});
     return reading.invert ? rotation.inverse() : rotation;
 }
 
-/// The three movements in the sensor's own frame, each as its axis times its angle in degrees. By Earmatch's
-/// conventions they are the head's z, y and x.
+/// The three movements in the sensor's own frame, each as its axis times its angle in degrees. By
+/// Earmatch's conventions they are the head's z, y and x.
 struct Movements {
     Movements(const TrackerCalibration& reading, const CalibrationPoses& poses)
         : ahead(rotationOf(reading, poses.ahead)),
@@ -41,12 +43,13 @@ double betweenAxesDeg(const Vec3& a, const Vec3& b) {
     return std::min(angleBetweenDeg(a, b), angleBetweenDeg(a * -1, b));
 }
 
-/// The true yaw is the angle that turns about the vertical. If the sent one does, the order is taken as it is, and a
-/// nod that shows as roll is put down to the mounting. Otherwise the order with a vertical turn and a sideways nod
-/// wins.
+/// The true yaw is the angle that turns about the vertical. If the sent one does, the order is
+/// taken as it is, and a nod that shows as roll is put down to the mounting. Otherwise the order
+/// with a vertical turn and a sideways nod wins.
 std::array<int, 3> angleOrderOf(const CalibrationPoses& poses) {
     const TrackerCalibration asSent;
-    TrackerCalibration tried = asSent, best = asSent;
+    TrackerCalibration tried = asSent;
+    TrackerCalibration best = asSent;
     double leastNodErrorDeg = INFINITY;
     do {
         const Movements movements(tried, poses);
@@ -63,8 +66,10 @@ std::array<int, 3> angleOrderOf(const CalibrationPoses& poses) {
 void checkMovements(const Movements& movements) {
     const auto checkSize = [](const Vec3& movement, const char* name) {
         if (length(movement) >= kLeastMovementDeg) return;
-        fail("The {} was only {:.0f}°, which is too little to find its axis. Start again, and move by about 30°.", name,
-             length(movement));
+        fail(
+            "The {} was only {:.0f}°, which is too little to find its axis. Start again, and move "
+            "by about 30°.",
+            name, length(movement));
     };
     checkSize(movements.turn, "turn");
     checkSize(movements.nod, "nod");
@@ -72,7 +77,9 @@ void checkMovements(const Movements& movements) {
     if (90 - betweenAxesDeg(movements.turn, movements.nod) > kMostAxisErrorDeg)
         fail("The nod was too like the turn. Start again, and face ahead before you nod.");
     if (betweenAxesDeg(cross(movements.nod, movements.turn), movements.tilt) > kMostAxisErrorDeg)
-        fail("The tilt was too like the turn or the nod. Start again, and face ahead before you tilt.");
+        fail(
+            "The tilt was too like the turn or the nod. Start again, and face ahead before you "
+            "tilt.");
 }
 
 }  // namespace
@@ -91,8 +98,8 @@ TrackerCalibration calibrate(const CalibrationPoses& poses) {
     const Movements movements(found, poses);
     checkMovements(movements);
 
-    // People turn more cleanly than they nod, and nod more cleanly than they tilt. So the turn gives z, the nod only
-    // the heading of y, and the tilt only the handedness.
+    // People turn more cleanly than they nod, and nod more cleanly than they tilt. So the turn
+    // gives z, the nod only the heading of y, and the tilt only the handedness.
     const Vec3 z = normalised(movements.turn);
     const Vec3 x = normalised(cross(movements.nod, z));
     const Rotation mounting = Rotation::fromAxes(x, cross(z, x), z);

@@ -14,7 +14,8 @@ namespace earmatch {
 struct TrackerCalibration {
     /// Which of the sent angles (0 yaw, 1 pitch, 2 roll) is truly the yaw, the pitch and the roll.
     std::array<int, 3> angleOrder{0, 1, 2};
-    /// For angles in a left-handed frame. Any other change of signs is a half turn, which the two rotations take up.
+    /// For angles in a left-handed frame. Any other change of signs is a half turn, which the two
+    /// rotations take up.
     bool negatePitch = false;
     /// For a rotation that turns the scene instead of the head.
     bool invert = false;

@@ -1,14 +1,21 @@
 #include "core/devices/calibration_file.h"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdlib>
+#include <filesystem>
 #include <string>
+#include <system_error>
 
+#include "core/base/numbers.h"
 #include "core/io/files.h"
 #include "core/io/json_file.h"
 #include "core/io/text_file.h"
+#include "core/project/parameter.h"
 #include "core/project/parameters.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 namespace {
@@ -21,7 +28,8 @@ std::string keyOfTracker(const TrackerOptions& tracker) {
     const auto word = [&](const char* key) {
         return std::get<std::string>(findParameter(trackerParameters(), key)->get(tracker));
     };
-    if (tracker.kind == Kind::Osc) return fmt::format("osc {} {}", word("osc-dialect"), tracker.udpPort());
+    if (tracker.kind == Kind::Osc)
+        return fmt::format("osc {} {}", word("osc-dialect"), tracker.udpPort());
     if (tracker.kind == Kind::Opentrack) return fmt::format("opentrack {}", tracker.udpPort());
     return word("tracker") + " " + tracker.device;
 }
@@ -74,7 +82,8 @@ Path calibrationsFile() {
     return settings / "Earmatch" / "trackers.json";
 }
 
-std::optional<TrackerCalibration> parseCalibration(std::string_view text, const TrackerOptions& tracker) {
+std::optional<TrackerCalibration> parseCalibration(std::string_view text,
+                                                   const TrackerOptions& tracker) {
     return fromJson([&]() -> std::optional<TrackerCalibration> {
         const Json trackers = checkedCalibrations(text).value("trackers", Json::object());
         if (!trackers.contains(keyOfTracker(tracker))) return std::nullopt;
@@ -82,12 +91,13 @@ std::optional<TrackerCalibration> parseCalibration(std::string_view text, const 
     });
 }
 
-std::optional<TrackerCalibration> rememberedCalibration(const TrackerOptions& tracker, const Path& file) {
+std::optional<TrackerCalibration> rememberedCalibration(const TrackerOptions& tracker,
+                                                        const Path& file) {
     return reading(file, [&] { return parseCalibration(textOfCalibrations(file), tracker); });
 }
 
-void rememberCalibration(const TrackerOptions& tracker, const std::optional<TrackerCalibration>& calibration,
-                         const Path& file) {
+void rememberCalibration(const TrackerOptions& tracker,
+                         const std::optional<TrackerCalibration>& calibration, const Path& file) {
     const auto changed = [&] {
         Json document = checkedCalibrations(textOfCalibrations(file));
         Json trackers = document.value("trackers", Json::object());

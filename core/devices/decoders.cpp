@@ -1,12 +1,17 @@
 #include "core/devices/decoders.h"
 
 #include <lo/lo_lowlevel.h>
-
+#include <array>
 #include <bit>
+#include <cmath>
+#include <cstddef>
 #include <cstdint>
+#include <string>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
+#include "core/base/numbers.h"
 #include "core/base/text.h"
 
 namespace earmatch {
@@ -44,8 +49,10 @@ private:
         Result total;
         for (bytes.remove_prefix(16); !bytes.empty();) {
             std::size_t size = 0;
-            for (const char byte : bytes.substr(0, 4)) size = size << 8 | static_cast<unsigned char>(byte);
-            if (bytes.size() < 4 || size > bytes.size() - 4) return {total.poses, total.malformed + 1};
+            for (const char byte : bytes.substr(0, 4))
+                size = size << 8 | static_cast<unsigned char>(byte);
+            if (bytes.size() < 4 || size > bytes.size() - 4)
+                return {total.poses, total.malformed + 1};
             add(total, takeElement(bytes.substr(4, size), depth + 1));
             bytes.remove_prefix(4 + size);
         }
@@ -53,9 +60,11 @@ private:
     }
 
     Result takeMessage(std::string_view bytes) {
-        // Only numbers are of use here, so liblo is spared the strings and blobs, whose lengths it trusts too far.
+        // Only numbers are of use here, so liblo is spared the strings and blobs, whose lengths it
+        // trusts too far.
         const std::size_t tags = (bytes.find('\0') | 3) + 1;
-        if (!bytes.starts_with('/') || tags == 0 || tags >= bytes.size() || bytes[tags] != ',') return kMalformed;
+        if (!bytes.starts_with('/') || tags == 0 || tags >= bytes.size() || bytes[tags] != ',')
+            return kMalformed;
         const std::string_view types = bytes.substr(tags + 1, bytes.find('\0', tags) - tags - 1);
         const std::string_view address = bytes.substr(0, bytes.find('\0'));
         if (types.find_first_not_of("ifdh") != std::string_view::npos) return dispatch(address, {});
@@ -68,7 +77,8 @@ private:
         lo_arg** arguments = lo_message_get_argv(message.get());
         numbers.reserve(types.size());
         for (int i = 0; i < count(types); ++i)
-            numbers.push_back(static_cast<double>(lo_hires_val(static_cast<lo_type>(types[i]), arguments[i])));
+            numbers.push_back(
+                static_cast<double>(lo_hires_val(static_cast<lo_type>(types[i]), arguments[i])));
         return dispatch(address, numbers);
     }
 
@@ -76,15 +86,16 @@ private:
     Result dispatch(std::string_view address, const std::vector<double>& values) {
         if (address == "/bridge/quat") {
             // A bridge may send this beside its own dialect's addresses, and those then count.
-            return dialect_ == Dialect::Opentrack || !heardOtherAddress_ ? takeOpentrack(values) : Result();
+            return dialect_ == Dialect::Opentrack || !heardOtherAddress_ ? takeOpentrack(values)
+                                                                         : Result();
         }
         const Result result = takeSharedAddress(address, values);
         heardOtherAddress_ = heardOtherAddress_ || result.poses > 0;
         return result;
     }
 
-    /// opentrack makes its quaternion as Ry(yaw) Rx(pitch) Rz(-roll). Those angles get the signs that its plain UDP
-    /// output gets, so that both outputs turn the head alike.
+    /// opentrack makes its quaternion as Ry(yaw) Rx(pitch) Rz(-roll). Those angles get the signs
+    /// that its plain UDP output gets, so that both outputs turn the head alike.
     Result takeOpentrack(const std::vector<double>& q) {
         if (count(q) != 4 || !isNearUnitQuaternion(q[0], q[1], q[2], q[3])) return kMalformed;
         // With its z, -x and -y as our x, y and z, that is Rz(-yaw) Ry(-pitch) Rx(-roll).
@@ -109,7 +120,9 @@ private:
             sent = {v[0], v[1], v[2]};
         } else if (address == "/yaw" || address == "/pitch" || address == "/roll") {
             if (count(v) != 1) return kMalformed;
-            (address == "/yaw" ? sent.yawDeg : address == "/pitch" ? sent.pitchDeg : sent.rollDeg) = v[0];
+            (address == "/yaw"     ? sent.yawDeg
+             : address == "/pitch" ? sent.pitchDeg
+                                   : sent.rollDeg) = v[0];
         } else {
             return {};
         }
@@ -132,7 +145,8 @@ public:
         if (bytes.size() != 48) return kMalformed;
         const auto number = [&](int index) {
             std::uint64_t bits = 0;
-            for (int i = 7; i >= 0; --i) bits = bits << 8 | static_cast<unsigned char>(bytes[8 * index + i]);
+            for (int i = 7; i >= 0; --i)
+                bits = bits << 8 | static_cast<unsigned char>(bytes[8 * index + i]);
             return std::bit_cast<double>(bits);
         };
         return acceptAngles({-number(3), -number(4), number(5)});
@@ -161,22 +175,24 @@ private:
     std::string text_;
 };
 
-/// MrHeadTracker's controllers: 48 to 51 carry the low 7 bits, then 16 to 19 the high ones. Three values are angles,
-/// and four a quaternion.
+/// MrHeadTracker's controllers: 48 to 51 carry the low 7 bits, then 16 to 19 the high ones. Three
+/// values are angles, and four a quaternion.
 class MidiDecoder final : public PoseDecoder {
 public:
     Result take(std::string_view bytes) override {
         if (bytes.empty() || (bytes[0] & 0xF0) != 0xB0) return {};
         if (bytes.size() != 3 || ((bytes[1] | bytes[2]) & 0x80) != 0) return kMalformed;
-        const int controller = bytes[1] & 0x7F, value = bytes[2] & 0x7F;
+        const int controller = bytes[1] & 0x7F;
+        const int value = bytes[2] & 0x7F;
         quaternion_ = quaternion_ || controller == 51 || controller == 19;
         if (controller >= 48 && controller <= 51) low_[controller - 48] = value;
         if (controller < 16 || controller > 19) return {};
         values_[controller - 16] = (value * 128 + low_[controller - 16]) / 16384.0;
         if (controller != (quaternion_ ? 19 : 18)) return {};
         const auto& v = values_;
-        return quaternion_ ? acceptQuaternion(2 * v[0] - 1, 2 * v[1] - 1, 2 * v[2] - 1, 2 * v[3] - 1)
-                           : acceptAngles({360 * v[0] - 180, 360 * v[1] - 180, 360 * v[2] - 180});
+        return quaternion_
+                   ? acceptQuaternion(2 * v[0] - 1, 2 * v[1] - 1, 2 * v[2] - 1, 2 * v[3] - 1)
+                   : acceptAngles({360 * v[0] - 180, 360 * v[1] - 180, 360 * v[2] - 180});
     }
 
 private:
@@ -200,7 +216,8 @@ PoseDecoder::Result PoseDecoder::acceptRotation(const Rotation& rotation) {
     return {1, 0};
 }
 
-PoseDecoder::Result PoseDecoder::acceptQuaternion(double w, double x, double y, double z, bool inverse) {
+PoseDecoder::Result PoseDecoder::acceptQuaternion(double w, double x, double y, double z,
+                                                  bool inverse) {
     if (!isNearUnitQuaternion(w, x, y, z)) return kMalformed;
     return acceptRotation(Rotation::fromQuaternion(inverse ? -w : w, x, y, z));
 }

@@ -3,13 +3,13 @@
 #include <memory>
 #include <string_view>
 
-#include "core/audition/tracker_options.h"
+#include "core/listen/tracker_options.h"
 #include "core/sphere/direction.h"
 
 namespace earmatch {
 
-/// Turns one kind of tracker's bytes into poses in Earmatch's convention. It keeps what earlier bytes said, since some
-/// trackers send one angle at a time.
+/// Turns one kind of tracker's bytes into poses in Earmatch's convention. It keeps what earlier
+/// bytes said, since some trackers send one angle at a time.
 class PoseDecoder {
 public:
     struct Result {
@@ -22,8 +22,8 @@ public:
     virtual Result take(std::string_view bytes) = 0;
     /// Always finite.
     const Pose& pose() const { return pose_; }
-    /// Whether pose() holds the sender's three angles, which may be in another order or sense than Earmatch's. If not,
-    /// it describes a rotation that was sent whole.
+    /// Whether pose() holds the sender's three angles, which may be in another order or sense than
+    /// Earmatch's. If not, it describes a rotation that was sent whole.
     bool sentAsAngles() const { return sentAsAngles_; }
 
 protected:

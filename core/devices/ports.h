@@ -19,7 +19,8 @@ public:
 std::unique_ptr<Port> openUdp(int port, bool allowNetwork, Port::OnBytes onBytes);
 /// `device` is a port's path, or a part of the description of exactly one port.
 std::unique_ptr<Port> openSerial(const std::string& device, Port::OnBytes onBytes);
-/// A terminal that is no serial device, such as a pseudo-terminal from a bridge. Null if `path` is no terminal.
+/// A terminal that is no serial device, such as a pseudo-terminal from a bridge. Null if `path` is
+/// no terminal.
 std::unique_ptr<Port> openTerminal(const std::string& path, Port::OnBytes onBytes);
 /// The first input whose name holds `name`.
 std::unique_ptr<Port> openMidi(const std::string& name, Port::OnBytes onBytes);

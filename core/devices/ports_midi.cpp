@@ -1,4 +1,8 @@
 #include <RtMidi.h>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "core/base/error.h"
 #include "core/devices/ports.h"
@@ -29,7 +33,8 @@ std::vector<std::string> midiPorts() {
     std::vector<std::string> names;
     try {
         RtMidiIn input;
-        for (unsigned index = 0; index < input.getPortCount(); ++index) names.push_back(input.getPortName(index));
+        for (unsigned index = 0; index < input.getPortCount(); ++index)
+            names.push_back(input.getPortName(index));
     } catch (const RtMidiError&) {
         // A machine with no MIDI system has no ports.
     }
@@ -45,8 +50,8 @@ std::unique_ptr<Port> openMidi(const std::string& name, Port::OnBytes onBytes) {
         try {
             return std::make_unique<MidiPort>(index, std::move(onBytes));
         } catch (const RtMidiError& error) {
-            fail("The MIDI input {} cannot be opened ({}). Close the program that uses it.", names[index],
-                 error.what());
+            fail("The MIDI input {} cannot be opened ({}). Close the program that uses it.",
+                 names[index], error.what());
         }
     }
     fail("No MIDI input{} was found. Plug the tracker in.", name.empty() ? "" : " named " + name);

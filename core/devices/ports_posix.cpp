@@ -1,3 +1,10 @@
+#include <chrono>
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
 #include "core/base/error.h"
 #include "core/devices/ports.h"
 
@@ -14,15 +21,18 @@
 #include <cstring>
 #include <thread>
 
-// liblo's own server listens on every interface, and libserialport refuses pseudo-terminals, so these two are opened
-// here.
+// liblo's own server listens on every interface, and libserialport refuses pseudo-terminals, so
+// these two are opened here.
 namespace earmatch {
 namespace {
 
 class DescriptorPort final : public Port {
 public:
     DescriptorPort(int descriptor, bool packets, OnBytes onBytes)
-        : descriptor_(descriptor), packets_(packets), onBytes_(std::move(onBytes)), thread_([this] { listen(); }) {}
+        : descriptor_(descriptor),
+          packets_(packets),
+          onBytes_(std::move(onBytes)),
+          thread_([this] { listen(); }) {}
 
     ~DescriptorPort() override {
         closing_ = true;
@@ -68,10 +78,13 @@ std::unique_ptr<Port> openUdp(int port, bool allowNetwork, Port::OnBytes onBytes
     address.sin_port = htons(static_cast<std::uint16_t>(port));
     inet_pton(AF_INET, allowNetwork ? "0.0.0.0" : "127.0.0.1", &address.sin_addr);
     const int descriptor = socket(AF_INET, SOCK_DGRAM, 0);
-    if (descriptor < 0 || fcntl(descriptor, F_SETFL, O_NONBLOCK) != 0 || fcntl(descriptor, F_SETFD, FD_CLOEXEC) != 0 ||
+    if (descriptor < 0 || fcntl(descriptor, F_SETFL, O_NONBLOCK) != 0 ||
+        fcntl(descriptor, F_SETFD, FD_CLOEXEC) != 0 ||
         bind(descriptor, reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
-        fail("UDP port {} cannot be opened ({}). Close the program that uses it, or choose another port.", port,
-             abandon(descriptor));
+        fail(
+            "UDP port {} cannot be opened ({}). Close the program that uses it, or choose another "
+            "port.",
+            port, abandon(descriptor));
     }
     return std::make_unique<DescriptorPort>(descriptor, true, std::move(onBytes));
 }
@@ -82,7 +95,8 @@ std::unique_ptr<Port> openTerminal(const std::string& path, Port::OnBytes onByte
     const bool isTerminal = descriptor >= 0 && tcgetattr(descriptor, &settings) == 0;
     cfmakeraw(&settings);
     settings.c_cflag |= CLOCAL | CREAD;
-    if (!isTerminal || cfsetspeed(&settings, B115200) != 0 || tcsetattr(descriptor, TCSANOW, &settings) != 0) {
+    if (!isTerminal || cfsetspeed(&settings, B115200) != 0 ||
+        tcsetattr(descriptor, TCSANOW, &settings) != 0) {
         abandon(descriptor);
         return nullptr;
     }

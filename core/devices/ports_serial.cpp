@@ -1,8 +1,15 @@
 #include <libserialport.h>
-
 #include <array>
 #include <chrono>
+#include <cstddef>
+#include <filesystem>
+#include <memory>
+#include <stop_token>
+#include <string>
+#include <system_error>
 #include <thread>
+#include <utility>
+#include <vector>
 
 #include "core/base/error.h"
 #include "core/base/text.h"
@@ -16,7 +23,8 @@ constexpr int kBaudRate = 115'200;  // nvsonic's
 using SerialHandle = std::unique_ptr<sp_port, void (*)(sp_port*)>;
 
 std::string lastSerialError() {
-    const std::unique_ptr<char, void (*)(char*)> message(sp_last_error_message(), sp_free_error_message);
+    const std::unique_ptr<char, void (*)(char*)> message(sp_last_error_message(),
+                                                         sp_free_error_message);
     return message ? message.get() : "unknown error";
 }
 
@@ -40,7 +48,8 @@ private:
         std::array<char, 1024> buffer{};
         while (!stop.stop_requested()) {
             const auto waitEnds = std::chrono::steady_clock::now() + kWait;
-            const int size = sp_blocking_read_next(port_.get(), buffer.data(), buffer.size(), kWait.count());
+            const int size =
+                sp_blocking_read_next(port_.get(), buffer.data(), buffer.size(), kWait.count());
             if (size > 0) {
                 onBytes_({buffer.data(), static_cast<std::size_t>(size)});
             } else {
@@ -62,37 +71,44 @@ std::string pathOfSerialPort(const std::string& device) {
     std::vector<std::string> described;
     for (const SerialPortName& port : serialPorts()) {
         if (port.path == device) return device;
-        if (lowered(port.description).find(lowered(device)) != std::string::npos) described.push_back(port.path);
+        if (lowered(port.description).find(lowered(device)) != std::string::npos)
+            described.push_back(port.path);
     }
     if (described.size() > 1)
-        fail("\"{}\" fits the serial ports {}. Name one by its path.", excerpt(device), joined(described, " and "));
+        fail("\"{}\" fits the serial ports {}. Name one by its path.", excerpt(device),
+             joined(described, " and "));
     return described.empty() ? device : described.front();
 }
 
-/// Eight data bits, no parity, one stop bit. Boards with their own USB send nothing until DTR is raised.
+/// Eight data bits, no parity, one stop bit. Boards with their own USB send nothing until DTR is
+/// raised.
 bool configure(sp_port* port) {
     return sp_set_baudrate(port, kBaudRate) == SP_OK && sp_set_bits(port, 8) == SP_OK &&
            sp_set_parity(port, SP_PARITY_NONE) == SP_OK && sp_set_stopbits(port, 1) == SP_OK &&
-           sp_set_flowcontrol(port, SP_FLOWCONTROL_NONE) == SP_OK && sp_set_dtr(port, SP_DTR_ON) == SP_OK;
+           sp_set_flowcontrol(port, SP_FLOWCONTROL_NONE) == SP_OK &&
+           sp_set_dtr(port, SP_DTR_ON) == SP_OK;
 }
 
 }  // namespace
 
 std::unique_ptr<Port> openSerial(const std::string& device, Port::OnBytes onBytes) {
-    if (device.empty()) fail("No serial port is chosen. Name the tracker's port, such as /dev/ttyACM0.");
+    if (device.empty())
+        fail("No serial port is chosen. Name the tracker's port, such as /dev/ttyACM0.");
     const std::string path = pathOfSerialPort(device);
     sp_port* found = nullptr;
     std::string cause = "there is no such port";
     if (sp_get_port_by_name(path.c_str(), &found) == SP_OK) {
         SerialHandle port(found, sp_free_port);
         const bool opened = sp_open(found, SP_MODE_READ) == SP_OK;
-        if (opened && configure(found)) return std::make_unique<SerialPort>(std::move(port), std::move(onBytes));
+        if (opened && configure(found))
+            return std::make_unique<SerialPort>(std::move(port), std::move(onBytes));
         cause = lastSerialError();
         if (opened) sp_close(found);
     }
     if (std::unique_ptr<Port> terminal = openTerminal(path, std::move(onBytes))) return terminal;
     failIn(device,
-           "This serial port cannot be opened ({}). Plug the tracker in, and check that you are in the group dialout.",
+           "This serial port cannot be opened ({}). Plug the tracker in, and check that you are in "
+           "the group dialout.",
            cause);
 }
 

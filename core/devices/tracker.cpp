@@ -1,7 +1,16 @@
 #include "core/devices/tracker.h"
 
+#include <algorithm>
 #include <atomic>
+#include <cmath>
+#include <functional>
+#include <memory>
+#include <string_view>
 #include <thread>
+#include <utility>
+
+#include "core/base/numbers.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 namespace {
@@ -12,7 +21,8 @@ public:
     explicit Metronome(std::function<void(double)> onTick)
         : thread_([this, tick = std::move(onTick)] {
               for (const auto began = std::chrono::steady_clock::now(); !closing_;) {
-                  tick(std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count());
+                  tick(std::chrono::duration<double>(std::chrono::steady_clock::now() - began)
+                           .count());
                   std::this_thread::sleep_for(std::chrono::milliseconds(10));
               }
           }) {}
@@ -30,14 +40,19 @@ private:
 
 Tracker::Tracker(const TrackerOptions& options, std::function<void(const Pose&)> onPose,
                  const std::optional<TrackerCalibration>& calibration)
-    : options_(options), onPose_(std::move(onPose)), decoder_(makeDecoder(options)), calibration_(calibration) {
+    : options_(options),
+      onPose_(std::move(onPose)),
+      decoder_(makeDecoder(options)),
+      calibration_(calibration) {
     const auto onBytes = [this](std::string_view bytes) {
         const PoseDecoder::Result result = decoder_->take(bytes);
         take(decoder_->pose(), result);
     };
     const auto onTick = [this, options](double seconds) {
         const double turns = seconds / options.sweepPeriodS;
-        take({options.sweepDeg >= 180 ? wrapDegrees(360 * turns) : options.sweepDeg * std::sin(2 * kPi * turns), 0, 0},
+        take({options.sweepDeg >= 180 ? wrapDegrees(360 * turns)
+                                      : options.sweepDeg * std::sin(2 * kPi * turns),
+              0, 0},
              {1, 0});
     };
     switch (options.kind) {
@@ -61,14 +76,16 @@ Tracker::~Tracker() {
 
 Rotation Tracker::corrected(const Pose& sent) const {
     if (calibration_) return Rotation(calibration_->headOf(sent));
-    return Rotation({options_.flipYaw ? -sent.yawDeg : sent.yawDeg, options_.flipPitch ? -sent.pitchDeg : sent.pitchDeg,
+    return Rotation({options_.flipYaw ? -sent.yawDeg : sent.yawDeg,
+                     options_.flipPitch ? -sent.pitchDeg : sent.pitchDeg,
                      options_.flipRoll ? -sent.rollDeg : sent.rollDeg});
 }
 
 Pose Tracker::head() const {
     if (arrivals_.empty()) return {};
     const Rotation centre = centre_ ? corrected(*centre_) : Rotation();
-    // The centre is undone in the head's own frame first, so that a sensor worn askew still turns about the vertical.
+    // The centre is undone in the head's own frame first, so that a sensor worn askew still turns
+    // about the vertical.
     const Rotation heading({centre.pose().yawDeg, 0, 0});
     return (heading.inverse() * corrected(sent_) * centre.inverse() * heading).pose();
 }

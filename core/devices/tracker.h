@@ -2,16 +2,21 @@
 
 #include <chrono>
 #include <deque>
+#include <functional>
+#include <memory>
 #include <mutex>
 #include <optional>
 
 #include "core/devices/calibration.h"
 #include "core/devices/decoders.h"
 #include "core/devices/ports.h"
+#include "core/listen/tracker_options.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 
-/// A connected head tracker. Its port is open for as long as it lives. Any thread may call its methods.
+/// A connected head tracker. Its port is open for as long as it lives. Any thread may call its
+/// methods.
 class Tracker {
 public:
     struct Status {
@@ -25,7 +30,8 @@ public:
         bool sentAsAngles = false;
     };
 
-    /// `onPose` is called from the tracker's own thread, with the calibration or flips and the centre applied.
+    /// `onPose` is called from the tracker's own thread, with the calibration or flips and the
+    /// centre applied.
     Tracker(const TrackerOptions& options, std::function<void(const Pose&)> onPose,
             const std::optional<TrackerCalibration>& calibration = std::nullopt);
     ~Tracker();

@@ -1,14 +1,19 @@
 #pragma once
 
+#include <cstddef>
 #include <functional>
 #include <limits>
+#include <span>
+#include <vector>
 
+#include "core/base/aligned.h"
 #include "core/dsp/fft.h"
 
 namespace earmatch {
 
-/// Long responses, transformed once so that short filters can be applied to them again and again: a room's arrivals
-/// through the ears of a turning head, or its microphone responses through changing filters. Immutable.
+/// Long responses, transformed once so that short filters can be applied to them again and again: a
+/// room's arrivals through the ears of a turning head, or its microphone responses through changing
+/// filters. Immutable.
 class BlockResponses {
 public:
     struct Row {
@@ -24,15 +29,17 @@ public:
     int length() const { return length_; }
     std::size_t bytes() const { return sizeof(float) * spectra_.size(); }
 
-    /// A stretch of the rows, in samples. Both ends are rounded up to a block, so stretches that meet add up exactly.
+    /// A stretch of the rows, in samples. Both ends are rounded up to a block, so stretches that
+    /// meet add up exactly.
     struct Stretch {
         int from, to;
     };
     static constexpr Stretch kWhole{0, std::numeric_limits<int>::max()};
 
-    /// For each output, the sum over rows of a stretch of the row convolved with filter(row, output). The result
-    /// starts at sample 0, and is empty if the stretch is.
-    std::vector<std::vector<float>> filtered(int outputs, const Filter& filter, Stretch stretch = kWhole) const;
+    /// For each output, the sum over rows of a stretch of the row convolved with filter(row,
+    /// output). The result starts at sample 0, and is empty if the stretch is.
+    std::vector<std::vector<float>> filtered(int outputs, const Filter& filter,
+                                             Stretch stretch = kWhole) const;
 
 private:
     struct Span {

@@ -1,10 +1,12 @@
 #include "core/dsp/fft.h"
 
 #include <fftw3.h>
-
+#include <algorithm>
 #include <bit>
+#include <cassert>
 #include <map>
 #include <mutex>
+#include <utility>
 
 namespace earmatch {
 namespace {
@@ -17,7 +19,8 @@ fftwf_complex* raw(Complex* values) {
 
 fftwf_plan planFor(Transform transform, int size) {
     static std::mutex mutex;
-    static auto& plans = *new std::map<std::pair<Transform, int>, fftwf_plan>;  // threads may outlive main()
+    static auto& plans =
+        *new std::map<std::pair<Transform, int>, fftwf_plan>;  // threads may outlive main()
     const std::scoped_lock lock(mutex);
     fftwf_plan& plan = plans[{transform, size}];
     if (plan != nullptr) return plan;
@@ -30,7 +33,8 @@ fftwf_plan planFor(Transform transform, int size) {
             return plan = fftwf_plan_dft_c2r_1d(size, raw(to.data()), real, FFTW_ESTIMATE);
         default:
             const int sign = transform == Transform::Forward ? FFTW_FORWARD : FFTW_BACKWARD;
-            return plan = fftwf_plan_dft_1d(size, raw(from.data()), raw(to.data()), sign, FFTW_ESTIMATE);
+            return plan = fftwf_plan_dft_1d(size, raw(from.data()), raw(to.data()), sign,
+                                            FFTW_ESTIMATE);
     }
 }
 
@@ -51,9 +55,11 @@ void RealFft::inverse() {
 }
 
 void RealFft::forwardToRow(std::span<const float> samples, float* row, float gain) {
+    assert(count(samples) <= size());
     std::fill(std::copy(samples.begin(), samples.end(), time_.begin()), time_.end(), 0.0F);
     forward();
-    const int used = bins(), width = rowWidth();
+    const int used = bins();
+    const int width = rowWidth();
     const auto* __restrict parts = reinterpret_cast<const float*>(spectrum_.data());
     for (int k = 0; k < used; ++k) {
         row[k] = gain * parts[2 * k];
@@ -64,7 +70,8 @@ void RealFft::forwardToRow(std::span<const float> samples, float* row, float gai
 }
 
 void RealFft::inverseFromRow(const float* row) {
-    const int used = bins(), width = rowWidth();
+    const int used = bins();
+    const int width = rowWidth();
     auto* __restrict parts = reinterpret_cast<float*>(spectrum_.data());
     for (int k = 0; k < used; ++k) {
         parts[2 * k] = row[k];
@@ -91,6 +98,7 @@ void ComplexFft::inverse() {
 
 int fastFftSize(int least) {
     const int whole = static_cast<int>(std::bit_ceil(static_cast<unsigned>(std::max(least, 16))));
+    // A power of two, or three or five times one.
     for (const int eighths : {5, 6}) {
         if (whole / 8 * eighths >= least) return whole / 8 * eighths;
     }

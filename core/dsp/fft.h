@@ -9,8 +9,9 @@ struct fftwf_plan_s;
 
 namespace earmatch {
 
-/// A real FFT with its own buffers. One thread uses an object at a time; only the constructor allocates or locks.
-/// Plans are shared, and chosen without timing, so that results repeat from run to run.
+/// A real FFT with its own buffers. One thread uses an object at a time; only the constructor
+/// allocates or locks. Plans are shared, and chosen without timing, so that results repeat from run
+/// to run.
 class RealFft {
 public:
     explicit RealFft(int size);

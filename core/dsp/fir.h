@@ -1,6 +1,8 @@
 #pragma once
 
 #include <functional>
+#include <span>
+#include <vector>
 
 #include "core/dsp/signal.h"
 
@@ -13,12 +15,15 @@ EarFilters resampledAboutCentre(const EarFilters& filters, int rateHz);
 std::vector<float> resampledCausal(std::span<const float> taps, int fromHz, int toHz);
 
 /// The minimum-phase filter with this gain at each frequency.
-std::vector<float> minimumPhase(const std::function<double(double hz)>& gain, int length, int rateHz);
+std::vector<float> minimumPhase(const std::function<double(double hz)>& gain, int length,
+                                int rateHz);
 
 /// The linear-phase filter with this gain, of odd length, with its delay at the middle tap.
-std::vector<float> linearPhase(const std::function<double(double hz)>& gain, int length, int rateHz);
+std::vector<float> linearPhase(const std::function<double(double hz)>& gain, int length,
+                               int rateHz);
 
-/// A linear-phase low-pass by Kaiser's method: flat to within 0.01 dB up to `passHz`, and 70 dB down from `stopHz`.
+/// A linear-phase low-pass by Kaiser's method: flat to within 0.01 dB up to `passHz`, and 70 dB
+/// down from `stopHz`.
 std::vector<float> lowPass(double passHz, double stopHz, int rateHz);
 
 /// Each value becomes the mean over a third of an octave around it. The values lie at k * step Hz.

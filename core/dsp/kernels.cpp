@@ -1,5 +1,8 @@
 #include "core/dsp/kernels.h"
 
+#include <array>
+#include <complex>
+
 #include "core/base/aligned.h"
 
 #define HWY_DISABLED_TARGETS HWY_SSSE3
@@ -44,7 +47,8 @@ HWY_INLINE void addProduct(Vector ar, Vector ai, Vector br, Vector bi, Vector& r
     im = hn::MulAdd(ai, br, hn::MulAdd(ar, bi, im));
 }
 /// (re, im) += (ar, ai) * conj(br, bi)
-HWY_INLINE void addConjugateProduct(Vector ar, Vector ai, Vector br, Vector bi, Vector& re, Vector& im) {
+HWY_INLINE void addConjugateProduct(Vector ar, Vector ai, Vector br, Vector bi, Vector& re,
+                                    Vector& im) {
     re = hn::MulAdd(ai, bi, hn::MulAdd(ar, br, re));
     im = hn::NegMulAdd(ar, bi, hn::MulAdd(ai, br, im));
 }
@@ -53,9 +57,11 @@ const char* targetName() {
     return hwy::TargetName(HWY_TARGET);
 }
 
-void mix(const Complex* weights, const float* rows, int channels, int width, float* ears, const float* upcoming) {
+void mix(const Complex* weights, const float* rows, int channels, int width, float* ears,
+         const float* upcoming) {
     const int step = lanes();
-    // Two vectors at a time share each weight, and keep eight sums in flight. An odd last one is done twice.
+    // Two vectors at a time share each weight, and keep eight sums in flight. An odd last one is
+    // done twice.
     for (int q = 0; q < width; q += 2 * step) {
         const int next = q + step < width ? q + step : q;
         Vector leftRe0 = all(0), leftIm0 = all(0), rightRe0 = all(0), rightIm0 = all(0);
@@ -84,7 +90,8 @@ void mix(const Complex* weights, const float* rows, int channels, int width, flo
     }
 }
 
-void unmix(const float* ears, const float* rows, int channels, int width, Complex* sums, const float* upcoming) {
+void unmix(const float* ears, const float* rows, int channels, int width, Complex* sums,
+           const float* upcoming) {
     // Two channels at a time share the loads of the ears. An odd last one is paired with itself.
     for (int c = 0; c < channels; c += 2) {
         const bool pair = c + 1 < channels;
@@ -92,13 +99,15 @@ void unmix(const float* ears, const float* rows, int channels, int width, Comple
         const float* second = pair ? first + 2 * width : first;
         Vector s0 = all(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
         for (int q = 0; q < width; q += lanes()) {
-            for (int part = 0; part < (pair ? 4 : 2); ++part, upcoming += lanes()) hwy::Prefetch(upcoming);
+            for (int part = 0; part < (pair ? 4 : 2); ++part, upcoming += lanes())
+                hwy::Prefetch(upcoming);
             const Vector leftRe = load(ears + q), leftIm = load(ears + width + q);
             const Vector rightRe = load(ears + 2 * width + q), rightIm = load(ears + 3 * width + q);
             addConjugateProduct(leftRe, leftIm, load(first + q), load(first + width + q), s0, s1);
             addConjugateProduct(rightRe, rightIm, load(first + q), load(first + width + q), s2, s3);
             addConjugateProduct(leftRe, leftIm, load(second + q), load(second + width + q), s4, s5);
-            addConjugateProduct(rightRe, rightIm, load(second + q), load(second + width + q), s6, s7);
+            addConjugateProduct(rightRe, rightIm, load(second + q), load(second + width + q), s6,
+                                s7);
         }
         sums[c] += Complex(total(s0), total(s1));
         sums[channels + c] += Complex(total(s2), total(s3));
@@ -108,7 +117,8 @@ void unmix(const float* ears, const float* rows, int channels, int width, Comple
     }
 }
 
-void correlate(const float* row, const float* weights, const float* rows, int channels, int width, ComplexD* sums) {
+void correlate(const float* row, const float* weights, const float* rows, int channels, int width,
+               ComplexD* sums) {
     const hn::CappedTag<double, kLanes> wide;
     const hn::Rebind<float, decltype(wide)> half;
     for (int c = 0; c < channels; ++c, rows += 2 * width) {
@@ -122,12 +132,14 @@ void correlate(const float* row, const float* weights, const float* rows, int ch
             sumRe = hn::MulAdd(weight, hn::MulAdd(ar, br, hn::Mul(ai, bi)), sumRe);
             sumIm = hn::MulAdd(weight, hn::MulSub(ai, br, hn::Mul(ar, bi)), sumIm);
         }
-        sums[c] = {hn::GetLane(hn::SumOfLanes(wide, sumRe)), hn::GetLane(hn::SumOfLanes(wide, sumIm))};
+        sums[c] = {hn::GetLane(hn::SumOfLanes(wide, sumRe)),
+                   hn::GetLane(hn::SumOfLanes(wide, sumIm))};
     }
 }
 
 /// combine() for four vectors, which share each factor and keep eight sums in flight.
-HWY_INLINE void combineFour(const Complex* factors, int size, const float* row, int width, float* out) {
+HWY_INLINE void combineFour(const Complex* factors, int size, const float* row, int width,
+                            float* out) {
     const int second = lanes(), third = 2 * lanes(), fourth = 3 * lanes();
     Vector re0 = all(0), re1 = all(0), re2 = all(0), re3 = all(0);
     Vector im0 = all(0), im1 = all(0), im2 = all(0), im3 = all(0);
@@ -155,7 +167,8 @@ HWY_INLINE void combineFour(const Complex* factors, int size, const float* row, 
 void combine(const Complex* factors, int size, const float* realRows, int width, float* out) {
     const int step = lanes();
     int q = 0;
-    for (; q + 4 * step <= width; q += 4 * step) combineFour(factors, size, realRows + q, width, out + q);
+    for (; q + 4 * step <= width; q += 4 * step)
+        combineFour(factors, size, realRows + q, width, out + q);
     // The rest goes two vectors at a time. An odd last one is done twice.
     for (; q < width; q += 2 * step) {
         const int next = q + step < width ? q + step : q;
@@ -176,9 +189,11 @@ void combine(const Complex* factors, int size, const float* realRows, int width,
 }
 
 /// accumulate() for four vectors, which share each factor and keep eight sums in flight.
-HWY_INLINE void accumulateFour(const float* factors, int size, const float* row, int step, float* out) {
+HWY_INLINE void accumulateFour(const float* factors, int size, const float* row, int step,
+                               float* out) {
     const int second = lanes(), third = 2 * lanes(), fourth = 3 * lanes();
-    Vector even0 = load(out), even1 = load(out + second), even2 = load(out + third), even3 = load(out + fourth);
+    Vector even0 = load(out), even1 = load(out + second), even2 = load(out + third),
+           even3 = load(out + fourth);
     Vector odd0 = all(0), odd1 = all(0), odd2 = all(0), odd3 = all(0);
     for (int n = 0; n < size; n += 2, row += 2 * step) {
         even0 = hn::MulAdd(all(factors[n]), load(row), even0);
@@ -197,9 +212,11 @@ HWY_INLINE void accumulateFour(const float* factors, int size, const float* row,
     store(hn::Add(even3, odd3), out + fourth);
 }
 
-void accumulate(const float* factors, int size, const float* rows, int step, int width, float* out) {
+void accumulate(const float* factors, int size, const float* rows, int step, int width,
+                float* out) {
     int q = 0;
-    for (; q + 4 * lanes() <= width; q += 4 * lanes()) accumulateFour(factors, size, rows + q, step, out + q);
+    for (; q + 4 * lanes() <= width; q += 4 * lanes())
+        accumulateFour(factors, size, rows + q, step, out + q);
     for (; q < width; q += lanes()) {
         Vector even = load(out + q), odd = all(0);
         const float* row = rows + q;
@@ -225,7 +242,8 @@ void multiplyAdd(const float* a, const float* b, int rows, int width, float* sum
 }
 
 void power(const float* row, int width, float* out) {
-    for (int q = 0; q < width; q += lanes()) store(norm(load(row + q), load(row + width + q)), out + q);
+    for (int q = 0; q < width; q += lanes())
+        store(norm(load(row + q), load(row + width + q)), out + q);
 }
 
 /// Gives (re, im) the magnitude `size`.
@@ -240,14 +258,15 @@ HWY_INLINE void setMagnitude(Vector size, Vector& re, Vector& im) {
 void imposePhase(const float* magnitudeFrom, const float* phaseFrom, int width, float* out) {
     for (int q = 0; q < width; q += lanes()) {
         Vector re = load(phaseFrom + q), im = load(phaseFrom + width + q);
-        setMagnitude(hn::Sqrt(norm(load(magnitudeFrom + q), load(magnitudeFrom + width + q))), re, im);
+        setMagnitude(hn::Sqrt(norm(load(magnitudeFrom + q), load(magnitudeFrom + width + q))), re,
+                     im);
         store(re, out + q);
         store(im, out + width + q);
     }
 }
 
-void blendResponses(const float* const* responses, const float* weights, int size, double firstPhase, double phaseStep,
-                    int width, float* out) {
+void blendResponses(const float* const* responses, const float* weights, int size,
+                    double firstPhase, double phaseStep, int width, float* out) {
     std::array<float, 2 * kLanes> start{};
     const ComplexD turn = std::polar(1.0, phaseStep);
     ComplexD phasor = std::polar(1.0, firstPhase);
@@ -259,14 +278,16 @@ void blendResponses(const float* const* responses, const float* weights, int siz
     const ComplexD leap = std::polar(1.0, phaseStep * lanes());
     ComplexD offset = 1;
     for (int q = 0; q < width; q += lanes(), offset *= leap) {
-        Vector re = all(0), im = re, magnitude = re, turnRe = re, turnIm = re, outRe = re, outIm = re;
+        Vector re = all(0), im = re, magnitude = re, turnRe = re, turnIm = re, outRe = re,
+               outIm = re;
         for (int n = 0; n < size; ++n) {
             re = hn::MulAdd(all(weights[n]), load(responses[n] + q), re);
             im = hn::MulAdd(all(weights[n]), load(responses[n] + width + q), im);
             magnitude = hn::MulAdd(all(weights[n]), load(responses[n] + 2 * width + q), magnitude);
         }
         setMagnitude(magnitude, re, im);
-        addProduct(startRe, startIm, all(narrow(offset.real())), all(narrow(offset.imag())), turnRe, turnIm);
+        addProduct(startRe, startIm, all(narrow(offset.real())), all(narrow(offset.imag())), turnRe,
+                   turnIm);
         addProduct(re, im, turnRe, turnIm, outRe, outIm);
         store(outRe, out + q);
         store(outIm, out + width + q);
@@ -278,7 +299,8 @@ HWY_INLINE Vector ratioDb(Vector above, Vector below) {
     return hn::Mul(all(10), hn::Log10(kTag, hn::Min(hn::Max(ratio, all(1e-20F)), all(1e20F))));
 }
 
-void relativeErrorsDb(const float* heard, const float* wanted, int width, float* complexDb, float* magnitudeDb) {
+void relativeErrorsDb(const float* heard, const float* wanted, int width, float* complexDb,
+                      float* magnitudeDb) {
     for (int q = 0; q < width; q += lanes()) {
         const Vector zr = load(heard + q), zi = load(heard + width + q);
         const Vector hr = load(wanted + q), hi = load(wanted + width + q);
@@ -299,15 +321,18 @@ void magnitudeError(float* row, const float* target, float scale, int width, flo
     }
 }
 
-void magnitudeGradient(const float* before, const float* e, const float* after, const float* weights, float a, float b,
-                       int width, float* phasors, MagnitudeSums* sums) {
+void magnitudeGradient(const float* before, const float* e, const float* after,
+                       const float* weights, float a, float b, int width, float* phasors,
+                       MagnitudeSums* sums) {
     Vector errorSum = all(0), slopeSum = all(0);
     for (int q = 0; q < width; q += lanes()) {
         const Vector error = load(e + q), weight = load(weights + q);
-        const Vector rise = hn::Sub(error, load(before + q)), fall = hn::Sub(error, load(after + q));
+        const Vector rise = hn::Sub(error, load(before + q)),
+                     fall = hn::Sub(error, load(after + q));
         errorSum = hn::MulAdd(hn::Mul(weight, error), error, errorSum);
         slopeSum = hn::MulAdd(hn::Mul(weight, rise), rise, slopeSum);
-        const Vector pull = hn::Mul(weight, hn::MulAdd(all(a), error, hn::Mul(all(b), hn::Add(rise, fall))));
+        const Vector pull =
+            hn::Mul(weight, hn::MulAdd(all(a), error, hn::Mul(all(b), hn::Add(rise, fall))));
         store(hn::Mul(pull, load(phasors + q)), phasors + q);
         store(hn::Mul(pull, load(phasors + width + q)), phasors + width + q);
     }
@@ -339,17 +364,21 @@ std::string instructionSet() {
 }
 
 HWY_EXPORT(mix);
-void mix(const Complex* weights, const float* rows, int channels, int width, float* ears, const float* upcoming) {
-    HWY_DYNAMIC_DISPATCH(mix)(weights, rows, channels, width, ears, upcoming != nullptr ? upcoming : rows);
+void mix(const Complex* weights, const float* rows, int channels, int width, float* ears,
+         const float* upcoming) {
+    HWY_DYNAMIC_DISPATCH(mix)
+    (weights, rows, channels, width, ears, upcoming != nullptr ? upcoming : rows);
 }
 
 HWY_EXPORT(unmix);
-void unmix(const float* ears, const float* rows, int channels, int width, Complex* sums, const float* upcoming) {
+void unmix(const float* ears, const float* rows, int channels, int width, Complex* sums,
+           const float* upcoming) {
     HWY_DYNAMIC_DISPATCH(unmix)(ears, rows, channels, width, sums, upcoming);
 }
 
 HWY_EXPORT(correlate);
-void correlate(const float* row, const float* weights, const float* rows, int channels, int width, ComplexD* sums) {
+void correlate(const float* row, const float* weights, const float* rows, int channels, int width,
+               ComplexD* sums) {
     HWY_DYNAMIC_DISPATCH(correlate)(row, weights, rows, channels, width, sums);
 }
 
@@ -359,7 +388,8 @@ void combine(std::span<const Complex> factors, const float* realRows, int width,
 }
 
 HWY_EXPORT(accumulate);
-void accumulate(std::span<const float> factors, const float* rows, int step, int width, float* out) {
+void accumulate(std::span<const float> factors, const float* rows, int step, int width,
+                float* out) {
     HWY_DYNAMIC_DISPATCH(accumulate)(factors.data(), count(factors), rows, step, width, out);
 }
 
@@ -379,14 +409,15 @@ void imposePhase(const float* magnitudeFrom, const float* phaseFrom, int width, 
 }
 
 HWY_EXPORT(blendResponses);
-void blendResponses(std::span<const float* const> responses, std::span<const float> weights, double firstPhase,
-                    double phaseStep, int width, float* out) {
+void blendResponses(std::span<const float* const> responses, std::span<const float> weights,
+                    double firstPhase, double phaseStep, int width, float* out) {
     const auto kernel = HWY_DYNAMIC_DISPATCH(blendResponses);
     kernel(responses.data(), weights.data(), count(weights), firstPhase, phaseStep, width, out);
 }
 
 HWY_EXPORT(relativeErrorsDb);
-void relativeErrorsDb(const float* heard, const float* wanted, int width, float* complexDb, float* magnitudeDb) {
+void relativeErrorsDb(const float* heard, const float* wanted, int width, float* complexDb,
+                      float* magnitudeDb) {
     HWY_DYNAMIC_DISPATCH(relativeErrorsDb)(heard, wanted, width, complexDb, magnitudeDb);
 }
 
@@ -396,8 +427,8 @@ void magnitudeError(float* row, const float* target, float scale, int width, flo
 }
 
 HWY_EXPORT(magnitudeGradient);
-MagnitudeSums magnitudeGradient(const float* before, const float* e, const float* after, const float* weights, float a,
-                                float b, int width, float* phasors) {
+MagnitudeSums magnitudeGradient(const float* before, const float* e, const float* after,
+                                const float* weights, float a, float b, int width, float* phasors) {
     MagnitudeSums sums;
     HWY_DYNAMIC_DISPATCH(magnitudeGradient)(before, e, after, weights, a, b, width, phasors, &sums);
     return sums;

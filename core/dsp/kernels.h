@@ -7,8 +7,9 @@
 
 /// The inner loops, in the widest vector instructions that the processor has.
 ///
-/// A "row" is `width` floats, and `width` is a multiple of kLanes. A "complex row" is a row of real parts followed
-/// by a row of imaginary parts. Several complex rows follow one another without gaps. None of these allocate.
+/// A "row" is `width` floats, and `width` is a multiple of kLanes. A "complex row" is a row of real
+/// parts followed by a row of imaginary parts. Several complex rows follow one another without
+/// gaps. None of these allocate.
 namespace earmatch::kernels {
 
 /// The instruction set in use, such as "AVX2".
@@ -21,10 +22,12 @@ void mix(const Complex* weights, const float* rows, int channels, int width, flo
 
 /// The adjoint of mix: sums[e * channels + c] += sum over q of ears[e][q] * conj(rows[c][q]).
 /// Meanwhile it fetches `upcoming`, as many rows again, into the cache.
-void unmix(const float* ears, const float* rows, int channels, int width, Complex* sums, const float* upcoming);
+void unmix(const float* ears, const float* rows, int channels, int width, Complex* sums,
+           const float* upcoming);
 
 /// sums[c] = sum over q of weights[q] * row[q] * conj(rows[c][q]), added up in double precision.
-void correlate(const float* row, const float* weights, const float* rows, int channels, int width, ComplexD* sums);
+void correlate(const float* row, const float* weights, const float* rows, int channels, int width,
+               ComplexD* sums);
 
 /// out = sum over n of factors[n] * realRows[n], a complex row.
 void combine(std::span<const Complex> factors, const float* realRows, int width, float* out);
@@ -41,13 +44,16 @@ void power(const float* row, int width, float* out);
 /// out = the magnitude of one complex row with the phase of another; phase 0 where that one is 0.
 void imposePhase(const float* magnitudeFrom, const float* phaseFrom, int width, float* out);
 
-/// Blends responses that are each a complex row followed by a row of its magnitudes. `out`, a complex row, gets the
-/// weighted magnitude with the phase of the weighted sum, turned by firstPhase + q * phaseStep radians.
-void blendResponses(std::span<const float* const> responses, std::span<const float> weights, double firstPhase,
-                    double phaseStep, int width, float* out);
+/// Blends responses that are each a complex row followed by a row of its magnitudes. `out`, a
+/// complex row, gets the weighted magnitude with the phase of the weighted sum, turned by
+/// firstPhase + q * phaseStep radians.
+void blendResponses(std::span<const float* const> responses, std::span<const float> weights,
+                    double firstPhase, double phaseStep, int width, float* out);
 
-/// Two rows in dB: |heard - wanted|^2 / |wanted|^2 and (|heard| - |wanted|)^2 / |wanted|^2, within +-200 dB.
-void relativeErrorsDb(const float* heard, const float* wanted, int width, float* complexDb, float* magnitudeDb);
+/// Two rows in dB: |heard - wanted|^2 / |wanted|^2 and (|heard| - |wanted|)^2 / |wanted|^2, within
+/// +-200 dB.
+void relativeErrorsDb(const float* heard, const float* wanted, int width, float* complexDb,
+                      float* magnitudeDb);
 
 /// error = scale * |row| - target; then row becomes row / |row|.
 void magnitudeError(float* row, const float* target, float scale, int width, float* error);
@@ -56,10 +62,11 @@ struct MagnitudeSums {
     float error = 0, slope = 0;
 };
 
-/// With e, before and after as the errors of three neighbouring bins, returns the weighted sums of e^2 and
-/// (e - before)^2, and scales the complex row `phasors` by weights * (a * e + b * (2 e - before - after)).
-MagnitudeSums magnitudeGradient(const float* before, const float* e, const float* after, const float* weights, float a,
-                                float b, int width, float* phasors);
+/// With e, before and after as the errors of three neighbouring bins, returns the weighted sums of
+/// e^2 and (e - before)^2, and scales the complex row `phasors` by weights * (a * e + b * (2 e -
+/// before - after)).
+MagnitudeSums magnitudeGradient(const float* before, const float* e, const float* after,
+                                const float* weights, float a, float b, int width, float* phasors);
 
 /// Scales a complex row by a real one.
 void scale(const float* factors, int width, float* row);

@@ -1,16 +1,21 @@
 #include "core/dsp/limiter.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "core/base/numbers.h"
 
 namespace earmatch {
 
-Limiter::Limiter(double rateHz) : release_(1 - std::exp(-1 / (0.15 * rateHz))) {
+Limiter::Limiter(double rateHz) : release_(1 - std::exp(-1 / (kReleaseS * rateHz))) {
     needed_.fill(1);
     held_.fill(1);
 }
 
 float Limiter::process(float* left, float* right, int frames) {
-    const auto sane = [](float sample) { return std::isfinite(sample) ? std::clamp(sample, -1e6F, 1e6F) : 0.0F; };
+    const auto sane = [](float sample) {
+        return std::isfinite(sample) ? std::clamp(sample, -1e6F, 1e6F) : 0.0F;
+    };
     float lowest = 1;
     for (int i = 0; i < frames; ++i) {
         left_[at_] = sane(left[i]);
@@ -19,8 +24,10 @@ float Limiter::process(float* left, float* right, int frames) {
         needed_[at_] = peak > kCeiling ? kCeiling / peak : 1;
         sinceOver_ = peak > kCeiling ? 0 : std::min(sinceOver_ + 1, kWindow);
 
-        // The mean over one window of the minimum over one window is never above what the oldest sample needs.
-        const double needed = sinceOver_ < kWindow ? *std::min_element(needed_.begin(), needed_.end()) : 1;
+        // The mean over one window of the minimum over one window is never above what the oldest
+        // sample needs.
+        const double needed =
+            sinceOver_ < kWindow ? *std::min_element(needed_.begin(), needed_.end()) : 1;
         envelope_ = std::min(needed, envelope_ + release_ * (1 - envelope_));
         heldSum_ += static_cast<double>(narrow(envelope_)) - held_[at_];
         held_[at_] = narrow(envelope_);

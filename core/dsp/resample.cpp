@@ -1,6 +1,10 @@
 #include "core/dsp/resample.h"
 
 #include <soxr.h>
+#include <cstddef>
+#include <span>
+#include <utility>
+#include <vector>
 
 #include "core/base/error.h"
 
@@ -9,10 +13,12 @@ namespace earmatch {
 Resampler::Resampler(int fromHz, int toHz, int channels) : channels_(channels) {
     if (fromHz == toHz) return;
     soxr_error_t error = nullptr;
-    state_.reset(soxr_create(fromHz, toHz, static_cast<unsigned>(channels), &error, nullptr, nullptr, nullptr),
+    state_.reset(soxr_create(fromHz, toHz, static_cast<unsigned>(channels), &error, nullptr,
+                             nullptr, nullptr),
                  soxr_delete);
     if (error != nullptr)
-        fail("Sound cannot be resampled from {} to {} Hz ({}). Choose another rate.", fromHz, toHz, error);
+        fail("Sound cannot be resampled from {} to {} Hz ({}). Choose another rate.", fromHz, toHz,
+             error);
 }
 
 void Resampler::process(std::span<const float> in, std::vector<float>& out) {
@@ -27,8 +33,9 @@ void Resampler::process(std::span<const float> in, std::vector<float>& out) {
         std::size_t used = 0;
         const std::size_t start = out.size();
         out.resize(start + kFrames * channels_);
-        const soxr_error_t error = soxr_process(state_.get(), ending ? nullptr : in.data(), in.size() / channels_,
-                                                &used, &out[start], kFrames, &made);
+        const soxr_error_t error =
+            soxr_process(state_.get(), ending ? nullptr : in.data(), in.size() / channels_, &used,
+                         &out[start], kFrames, &made);
         if (error != nullptr) fail("Resampling failed ({}). Choose another rate.", error);
         out.resize(start + made * channels_);
         in = in.subspan(used * channels_);

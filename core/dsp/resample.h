@@ -1,6 +1,8 @@
 #pragma once
 
 #include <memory>
+#include <span>
+#include <vector>
 
 #include "core/dsp/signal.h"
 
@@ -8,7 +10,8 @@ struct soxr;
 
 namespace earmatch {
 
-/// Changes the rate of a stream of interleaved frames, with no delay. Equal rates pass through untouched.
+/// Changes the rate of a stream of interleaved frames, with no delay. Equal rates pass through
+/// untouched.
 class Resampler {
 public:
     Resampler(int fromHz, int toHz, int channels);

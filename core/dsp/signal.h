@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cassert>
+#include <cstddef>
 #include <span>
 #include <vector>
 
@@ -23,14 +25,24 @@ struct EarFilters {
 
     EarFilters() = default;
     EarFilters(int rate, int inputCount, int tapCount)
-        : rateHz(rate), inputs(inputCount), length(tapCount), taps(std::size_t{kEars} * inputCount * tapCount) {}
+        : rateHz(rate),
+          inputs(inputCount),
+          length(tapCount),
+          taps(std::size_t{kEars} * inputCount * tapCount) {}
 
-    std::span<float> at(int ear, int input) { return std::span(taps).subspan(offset(ear, input), length); }
-    std::span<const float> at(int ear, int input) const { return std::span(taps).subspan(offset(ear, input), length); }
+    std::span<float> at(int ear, int input) {
+        return std::span(taps).subspan(offset(ear, input), length);
+    }
+    std::span<const float> at(int ear, int input) const {
+        return std::span(taps).subspan(offset(ear, input), length);
+    }
     bool operator==(const EarFilters&) const = default;
 
 private:
-    std::size_t offset(int ear, int input) const { return static_cast<std::size_t>(length) * (ear * inputs + input); }
+    std::size_t offset(int ear, int input) const {
+        assert(ear >= 0 && ear < kEars && input >= 0 && input < inputs);
+        return static_cast<std::size_t>(length) * (ear * inputs + input);
+    }
 };
 
 /// The full linear convolution.

@@ -1,5 +1,11 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+#include <span>
+#include <vector>
+
+#include "core/base/numbers.h"
 #include "core/dsp/fft.h"
 
 namespace earmatch {
@@ -10,12 +16,15 @@ struct Frequencies {
     int size = 0;
 
     /// The bins of a real FFT.
-    static Frequencies ofFft(int length, double rateHz) { return {0, rateHz / length, length / 2 + 1}; }
+    static Frequencies ofFft(int length, double rateHz) {
+        return {0, rateHz / length, length / 2 + 1};
+    }
 
     double hz(int k) const { return firstHz + k * stepHz; }
     /// How many lie below `limitHz`, which is also the index of the first at or above it.
     int below(double limitHz) const {
-        return static_cast<int>(std::clamp(std::ceil((limitHz - firstHz) / stepHz - 1e-9), 0.0, 1.0 * size));
+        return static_cast<int>(
+            std::clamp(std::ceil((limitHz - firstHz) / stepHz - 1e-9), 0.0, 1.0 * size));
     }
     /// How many lie at or below `limitHz`.
     int upTo(double limitHz) const { return below(limitHz + 1e-6 * stepHz); }
@@ -23,9 +32,10 @@ struct Frequencies {
     bool operator==(const Frequencies&) const = default;
 };
 
-/// The exact response of FIR filters at any equally spaced frequencies, by the chirp z-transform. A response has the
-/// same gain whatever its rate, so this is also how measurements are resampled. It is 0 above the filters' Nyquist
-/// frequency. One thread uses an object at a time; copies are cheap.
+/// The exact response of FIR filters at any equally spaced frequencies, by the chirp z-transform. A
+/// response has the same gain whatever its rate, so this is also how measurements are resampled. It
+/// is 0 above the filters' Nyquist frequency. One thread uses an object at a time; copies are
+/// cheap.
 class SpectrumSampler {
 public:
     SpectrumSampler(int length, double rateHz, const Frequencies& frequencies);

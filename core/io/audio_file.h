@@ -1,7 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
 
+#include "core/base/error.h"
 #include "core/dsp/signal.h"
 #include "core/io/files.h"
 
@@ -9,7 +14,8 @@ struct sf_private_tag;
 
 namespace earmatch {
 
-/// Streams any file that libsndfile reads. It refuses one that is cut short or holds a sample that is not finite.
+/// Streams any file that libsndfile reads. It refuses one that is cut short or holds a sample that
+/// is not finite.
 class AudioReader {
 public:
     explicit AudioReader(const Path& file);
@@ -52,7 +58,8 @@ private:
 Signal readAudio(const Path& file);
 void writeAudio(const Path& file, const Signal& signal);
 
-/// Passes an impulse response of `file` through. Refuses one that is silent, too long, or of too many channels.
+/// Passes an impulse response of `file` through. Refuses one that is silent, too long, or of too
+/// many channels.
 Signal checkedResponse(const Path& file, Signal signal, double longestS, int channels);
 
 }  // namespace earmatch

@@ -33,8 +33,8 @@ struct EqualiserCurve {
 /// Whether some line begins as a filter does.
 bool looksLikeEqualiser(std::string_view text);
 
-/// The text of AutoEq, Equalizer APO and Room EQ Wizard: lines of Preamp, Filter, GraphicEQ and Channel. Refuses any
-/// other command that would change the sound.
+/// The text of AutoEq, Equalizer APO and Room EQ Wizard: lines of Preamp, Filter, GraphicEQ and
+/// Channel. Refuses any other command that would change the sound.
 std::array<EqualiserCurve, kEars> parseEqualiser(std::string_view text);
 
 }  // namespace earmatch

@@ -1,10 +1,18 @@
 #include "core/io/files.h"
 
+#include <fmt/format.h>
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <cstdio>
 #include <cstring>
+#include <filesystem>
 #include <fstream>
+#include <iterator>
 #include <random>
+#include <string>
+#include <system_error>
+#include <vector>
 
 #include "core/base/text.h"
 
@@ -33,27 +41,31 @@ bool flushToDisk(const Path& path) {
 /// Files that people hold in place of the data that they mean.
 void refuseStandIn(const Path& file) {
     std::string start(256, '\0');
-    start.resize(std::ifstream(file, std::ios::binary).read(start.data(), std::ssize(start)).gcount());
+    start.resize(
+        std::ifstream(file, std::ios::binary).read(start.data(), std::ssize(start)).gcount());
     if (start.find("version https://git-lfs") <= 3) {  // after a byte-order mark at most
         failIn(file,
-               "This is a Git LFS pointer, not the data itself. Run \"git lfs pull\" in its repository, or use the "
-               "download button on its web page.");
+               "This is a Git LFS pointer, not the data itself. Run \"git lfs pull\" in its "
+               "repository, or use the download button on its web page.");
     }
-    const bool zippedArrays = start.starts_with("PK\3\4") && start.find(".npy") != std::string::npos;
+    const bool zippedArrays =
+        start.starts_with("PK\3\4") && start.find(".npy") != std::string::npos;
     if (start.starts_with("\x93NUMPY") || zippedArrays) {
         failIn(file,
-               "This is a NumPy file, which does not say what its numbers are. Save responses as SOFA or MAT "
-               "(scipy.io.savemat), and positions as CSV (numpy.savetxt).");
+               "This is a NumPy file, which does not say what its numbers are. Save responses as "
+               "SOFA or MAT (scipy.io.savemat), and positions as CSV (numpy.savetxt).");
     }
     const std::string extension = lowered(file.extension().string());
     const bool protocol = start.size() > 2 && start[0] == '\x80' && start[1] >= 2 && start[1] <= 5;
     if (protocol || extension == ".pkl" || extension == ".pickle") {
         failIn(file,
-               "This is a Python pickle, which only Python can read. Load it there, and save responses as SOFA or MAT "
-               "(scipy.io.savemat), and positions as CSV.");
+               "This is a Python pickle, which only Python can read. Load it there, and save "
+               "responses as SOFA or MAT (scipy.io.savemat), and positions as CSV.");
     }
     if (lowered(trimmed(start)).starts_with("<!doctype html"))
-        failIn(file, "This is a web page, not the file that it shows. Use the page's button for the raw file.");
+        failIn(file,
+               "This is a web page, not the file that it shows. Use the page's button for the raw "
+               "file.");
 }
 
 }  // namespace
@@ -63,10 +75,13 @@ void checkReadable(const Path& file) {
     const fs::file_status status = fs::status(file, error);
     if (!fs::exists(status)) failIn(file, "The file does not exist. Check its name and folder.");
     if (fs::is_directory(status)) failIn(file, "This is a folder. Choose a file in it.");
-    if (!fs::is_regular_file(status)) failIn(file, "This is not a regular file. Save its contents to a file first.");
+    if (!fs::is_regular_file(status))
+        failIn(file, "This is not a regular file. Save its contents to a file first.");
     if (!std::ifstream(file))
-        failIn(file, "The file cannot be opened ({}). Check its permissions.", std::strerror(errno));
-    if (fs::file_size(file, error) == 0) failIn(file, "The file is empty. Save or download it again.");
+        failIn(file, "The file cannot be opened ({}). Check its permissions.",
+               std::strerror(errno));
+    if (fs::file_size(file, error) == 0)
+        failIn(file, "The file is empty. Save or download it again.");
     refuseStandIn(file);
 }
 
@@ -81,7 +96,8 @@ std::string readStart(const Path& file, std::size_t bytes) {
 FileKind kindOf(const Path& file) {
     const std::string start = readStart(file, 8);
     if (start.starts_with("\x89HDF")) return FileKind::Hdf5;
-    if (start.starts_with("CDF") && start.size() > 3 && start[3] <= 5) return FileKind::NetCdfClassic;
+    if (start.starts_with("CDF") && start.size() > 3 && start[3] <= 5)
+        return FileKind::NetCdfClassic;
     if (start.starts_with("MATLAB")) return FileKind::Mat;
     for (const char* magic : {"RIFF", "RF64", "OggS", "fLaC", "FORM", "caff"}) {
         if (start.starts_with(magic)) return FileKind::Audio;
@@ -108,14 +124,16 @@ std::string checksumOf(const Path& file) {
 
 PendingFile::PendingFile(const Path& target) : named_(target) {
     std::error_code error;
-    target_ = fs::weakly_canonical(fs::absolute(target, error), error);  // a link keeps pointing at the file
+    target_ = fs::weakly_canonical(fs::absolute(target, error),
+                                   error);  // a link keeps pointing at the file
     if (error || target.empty()) failToWrite(error.message());
     if (fs::exists(target_, error) && !fs::is_regular_file(target_, error)) {
         failIn(named_, "This is a folder or a device. Name a file to write.");
     }
     if (!fs::is_directory(target_.parent_path(), error))
         failIn(named_, "Its folder does not exist. Make the folder, or choose another.");
-    const Path temporary = target_.parent_path() / fmt::format(".earmatch-{:08x}.part", std::random_device()());
+    const Path temporary =
+        target_.parent_path() / fmt::format(".earmatch-{:08x}.part", std::random_device()());
     std::FILE* made = std::fopen(temporary.string().c_str(), "wbx");
     if (made == nullptr) failToWrite(std::strerror(errno));
     std::fclose(made);
@@ -146,10 +164,10 @@ void PendingFile::commit() {
 }
 
 void PendingFile::failToWrite(std::string_view cause) const {
-    failIn(
-        named_,
-        "The file could not be written ({}); any old one is unchanged. Check the folder's permissions and free space.",
-        cause);
+    failIn(named_,
+           "The file could not be written ({}); any old one is unchanged. Check the folder's "
+           "permissions and free space.",
+           cause);
 }
 
 void writeFile(const Path& file, std::string_view bytes) {
@@ -166,7 +184,8 @@ void prepareFolder(const Path& folder) {
         PendingFile(folder / "probe").write(std::string(4096, ' '));
     } catch (const InputError&) {
         failIn(folder,
-               "Nothing can be written in this folder. Check its permissions and free space, or choose another.");
+               "Nothing can be written in this folder. Check its permissions and free space, or "
+               "choose another.");
     }
 }
 

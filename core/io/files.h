@@ -1,7 +1,11 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <filesystem>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/base/error.h"
 
@@ -41,8 +45,8 @@ auto reading(const Path& file, Read&& read) {
     }
 }
 
-/// A new file that takes the place of `target` only once it is whole and on the disk. If commit() is never reached,
-/// the target stays as it was.
+/// A new file that takes the place of `target` only once it is whole and on the disk. If commit()
+/// is never reached, the target stays as it was.
 class PendingFile {
 public:
     explicit PendingFile(const Path& target);

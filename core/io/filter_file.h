@@ -1,8 +1,13 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
+#include "core/acoustics/array.h"
 #include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/design/design.h"
+#include "core/dsp/signal.h"
 
 namespace earmatch {
 
@@ -15,14 +20,17 @@ void writeFilterWav(const Path& file, const EarFilters& filters, const std::stri
 /// Refuses any other extension.
 void checkFilterExtension(const Path& file);
 
-/// Reads a filter WAV. One from Earmatch states how many microphones it is for. Another is taken to be for
-/// `microphones`, unless its taps plainly show a different number.
+/// Reads a filter WAV. One from Earmatch states how many microphones it is for. Another is taken to
+/// be for `microphones`, unless its taps plainly show a different number.
 EarFilters readFilters(const Path& file, int microphones);
 
-/// Filters for yaws in equal steps around the circle, from 0: one SOFA file, or a folder of WAVs with an index.csv.
-void writeFilterBank(const Path& target, const Design& design, const std::vector<EarFilters>& byYaw);
+/// Filters for yaws in equal steps around the circle, from 0: one SOFA file, or a folder of WAVs
+/// with an index.csv.
+void writeFilterBank(const Path& target, const Design& design,
+                     const std::vector<EarFilters>& byYaw);
 
-/// What the array and its filters make of each direction, as an HRTF set that binaural plug-ins can play.
+/// What the array and its filters make of each direction, as an HRTF set that binaural plug-ins can
+/// play.
 void writeReproducedHrtf(const Path& file, const Design& design);
 
 /// An array's responses as SOFA, on a near-uniform grid and every 2 degrees of the horizon.

@@ -1,13 +1,25 @@
 #include "core/io/geometry.h"
 
+#include <fmt/format.h>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <optional>
 #include <pugixml.hpp>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "core/base/limits.h"
+#include "core/base/numbers.h"
 #include "core/base/text.h"
 #include "core/io/files.h"
 #include "core/io/miro_file.h"
 #include "core/io/table.h"
 #include "core/io/text_file.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 namespace {
@@ -16,15 +28,19 @@ Geometry parseAcoular(std::string_view text) {
     pugi::xml_document document;
     const pugi::xml_parse_result parsed =
         document.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
-    if (!parsed) fail("Its XML is broken ({}). It may be cut short; save it again.", parsed.description());
+    if (!parsed)
+        fail("Its XML is broken ({}). It may be cut short; save it again.", parsed.description());
     Geometry geometry;
     for (const pugi::xml_node& pos : document.document_element().children("pos")) {
         Microphone& microphone = geometry.microphones.emplace_back();
         microphone.name = pos.attribute("Name").value();
         for (int axis = 0; axis < 3; ++axis) {
             const std::string name(1, "xyz"[axis]);
-            const std::optional<double> value = parseCellNumber(pos.attribute(name.c_str()).value());
-            if (!value) fail("Its pos element {} has no number for {}. Fill it in.", geometry.microphones.size(), name);
+            const std::optional<double> value =
+                parseCellNumber(pos.attribute(name.c_str()).value());
+            if (!value)
+                fail("Its pos element {} has no number for {}. Fill it in.",
+                     geometry.microphones.size(), name);
             microphone.positionM[axis] = *value;
         }
     }
@@ -52,14 +68,16 @@ std::vector<int> odasMap(std::string_view compact, int microphones) {
     const std::string_view list = compact.substr(at + 5, compact.find_first_of(")]", at) - at - 5);
     std::vector<int> map = parseIndexList(list, kMostChannels, "its map");
     if (count(map) != microphones)
-        fail("Its map has {} channels for {} microphones. Give one for each.", map.size(), microphones);
+        fail("Its map has {} channels for {} microphones. Give one for each.", map.size(),
+             microphones);
     return map;
 }
 
 /// Whether it begins as JSON does. A table's header may begin with a unit in brackets.
 bool looksLikeJson(std::string_view text) {
     text = trimmed(text);
-    return text.starts_with('{') || (text.starts_with('[') && trimmed(text.substr(1)).find_first_of("[{") == 0);
+    return text.starts_with('{') ||
+           (text.starts_with('[') && trimmed(text.substr(1)).find_first_of("[{") == 0);
 }
 
 Geometry parseOdas(std::string_view compact) {
@@ -68,11 +86,14 @@ Geometry parseOdas(std::string_view compact) {
     for (std::size_t at = compact.find("mics=(") + 5; at < compact.size(); ++at) {
         depth += compact[at] == '(' ? 1 : compact[at] == ')' ? -1 : 0;
         if (depth == 0) return geometry;
-        if (!compact.substr(at).starts_with("mu=(") && !compact.substr(at).starts_with("mu=[")) continue;
-        const auto values = split(compact.substr(at + 4, compact.find_first_of(")]", at) - at - 4), ',');
+        if (!compact.substr(at).starts_with("mu=(") && !compact.substr(at).starts_with("mu=["))
+            continue;
+        const auto values =
+            split(compact.substr(at + 4, compact.find_first_of(")]", at) - at - 4), ',');
         Microphone& microphone = geometry.microphones.emplace_back();
         for (int axis = 0; axis < 3; ++axis) {
-            const std::optional<double> value = count(values) == 3 ? parseCellNumber(values[axis]) : std::nullopt;
+            const std::optional<double> value =
+                count(values) == 3 ? parseCellNumber(values[axis]) : std::nullopt;
             if (!value)
                 fail("Microphone {} lacks three numbers in its mu = (x, y, z). Fill them in.",
                      geometry.microphones.size());
@@ -82,7 +103,8 @@ Geometry parseOdas(std::string_view compact) {
     fail("Its list of microphones never ends. The file may be cut short; save it again.");
 }
 
-/// Vendors' axes often appear only in the file's name, as in "Xleft_Yup_Zfront". Returns them, or nothing.
+/// Vendors' axes often appear only in the file's name, as in "Xleft_Yup_Zfront". Returns them, or
+/// nothing.
 std::string axesInName(const Path& file) {
     std::vector<std::string> axes(3);
     for (const std::string& word : wordsOf(file.stem().string())) {
@@ -105,7 +127,8 @@ namespace {
 Geometry withOptions(Geometry geometry, const ImportOptions& options, bool cartesian) {
     const bool agrees = cartesian && options.coordinates == ImportOptions::Coordinates::Cartesian;
     if (options.coordinates != ImportOptions::Coordinates::Auto && !agrees)
-        geometry.warnings.emplace_back("This format says what its coordinates are, so --coordinates has no effect.");
+        geometry.warnings.emplace_back(
+            "This format says what its coordinates are, so ⟦coordinates⟧ has no effect.");
     if (options.unit == ImportOptions::Unit::Auto) return geometry;
     for (Microphone& microphone : geometry.microphones)
         microphone.positionM = microphone.positionM * metresPer(options.unit);
@@ -117,23 +140,29 @@ Geometry withOptions(Geometry geometry, const ImportOptions& options, bool carte
 Geometry parseGeometry(std::string_view text, const ImportOptions& options, double radiusM) {
     if (trimmed(text).starts_with('<')) return withOptions(parseAcoular(text), options, true);
     if (looksLikeJson(text))
-        return withOptions(parseGeometryJson(text, options), {.coordinates = options.coordinates}, true);
+        return withOptions(parseGeometryJson(text, options), {.coordinates = options.coordinates},
+                           true);
     const std::string compact = text.find("mics") == std::string_view::npos ? "" : compacted(text);
-    if (compact.find("mics=(") == std::string::npos) return parseGeometryTable(text, options, radiusM);
+    if (compact.find("mics=(") == std::string::npos)
+        return parseGeometryTable(text, options, radiusM);
     Geometry geometry = parseOdas(compact);
     if (!options.firstEdition) geometry.recordedOn = odasMap(compact, count(geometry.microphones));
     return withOptions(std::move(geometry), options, true);
 }
 
 Geometry readGeometry(const Path& file, const ImportOptions& options, double radiusM) {
-    if (isMiro(file)) return reading(file, [&] { return withOptions(readMiroGeometry(file), options, false); });
-    Geometry geometry = reading(file, [&] { return parseGeometry(readText(file), options, radiusM); });
-    const bool hasNames = std::ranges::any_of(geometry.microphones, [](auto& m) { return !m.name.empty(); });
-    if (const std::string guess = codePageWarning(file); hasNames && !guess.empty()) geometry.warnings.push_back(guess);
+    if (isMiro(file))
+        return reading(file, [&] { return withOptions(readMiroGeometry(file), options, false); });
+    Geometry geometry =
+        reading(file, [&] { return parseGeometry(readText(file), options, radiusM); });
+    const bool hasNames =
+        std::ranges::any_of(geometry.microphones, [](auto& m) { return !m.name.empty(); });
+    if (const std::string guess = codePageWarning(file); hasNames && !guess.empty())
+        geometry.warnings.push_back(guess);
     const std::string named = axesInName(file);
     if (!named.empty() && named != options.axes && options.axes == ImportOptions().axes) {
-        geometry.warnings.push_back(
-            fmt::format("The file was read as x front, y left, z up, but its name suggests --axes {}.", named));
+        geometry.warnings.push_back(fmt::format(
+            "The file was read as x front, y left, z up, but its name suggests ⟦axes {}⟧.", named));
     }
     return geometry;
 }
@@ -152,7 +181,8 @@ std::string geometryCsv(const std::vector<Microphone>& microphones) {
     for (const Microphone& m : microphones) {
         cells = {rounded(m.positionM.x), rounded(m.positionM.y), rounded(m.positionM.z)};
         if (named) cells.emplace_back(m.name);
-        if (aimed) cells.insert(cells.end(), {m.gradient, azimuthDeg(m.axis()), elevationDeg(m.axis())});
+        if (aimed)
+            cells.insert(cells.end(), {m.gradient, azimuthDeg(m.axis()), elevationDeg(m.axis())});
         if (muted) cells.emplace_back(m.muted ? 1.0 : 0.0);
         csv.row(cells);
     }

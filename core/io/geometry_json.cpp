@@ -1,10 +1,17 @@
 #include <algorithm>
+#include <cstddef>
+#include <functional>
 #include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
+#include "core/acoustics/layout.h"
+#include "core/base/error.h"
+#include "core/base/numbers.h"
 #include "core/base/text.h"
 #include "core/io/geometry.h"
+#include "core/io/import_options.h"
 #include "core/io/json_file.h"
 
 namespace earmatch {
@@ -15,10 +22,12 @@ bool isNumbers(const Json& list) {
 }
 
 bool isPoint(const Json& row) {
-    return (isNumbers(row) && row.size() == 3) || (row.is_object() && row.contains("x") && row.contains("y"));
+    return (isNumbers(row) && row.size() == 3) ||
+           (row.is_object() && row.contains("x") && row.contains("y"));
 }
 
-/// pyroomacoustics keeps a row for each axis. With three microphones that cannot be told from a row for each of them.
+/// pyroomacoustics keeps a row for each axis. With three microphones that cannot be told from a row
+/// for each of them.
 bool isByAxis(const Json& list) {
     return list.size() == 3 && std::ranges::all_of(list, isNumbers) && list[0].size() != 3 &&
            list[1].size() == list[0].size() && list[2].size() == list[0].size();
@@ -33,7 +42,8 @@ void gatherLists(const Json& value, const std::string& key, std::vector<Candidat
     if (value.is_array() && (std::ranges::any_of(value, isPoint) || isByAxis(value)))
         return found.push_back({key, &value});
     if (!value.is_structured()) return;
-    for (const auto& item : value.items()) gatherLists(item.value(), value.is_object() ? item.key() : key, found);
+    for (const auto& item : value.items())
+        gatherLists(item.value(), value.is_object() ? item.key() : key, found);
 }
 
 const Json& listOfMicrophones(const Json& document) {
@@ -42,24 +52,29 @@ const Json& listOfMicrophones(const Json& document) {
     const auto namesMicrophones = [](const Candidate& list) {
         return lowered(list.key).find("mic") != std::string::npos;
     };
-    if (std::ranges::any_of(lists, namesMicrophones)) std::erase_if(lists, std::not_fn(namesMicrophones));
-    if (lists.empty()) fail("It is JSON, but has no list of [x, y, z] rows. Give one row for each microphone.");
+    if (std::ranges::any_of(lists, namesMicrophones))
+        std::erase_if(lists, std::not_fn(namesMicrophones));
+    if (lists.empty())
+        fail("It is JSON, but has no list of [x, y, z] rows. Give one row for each microphone.");
     if (count(lists) > 1) {
         fail(
-            "It has several lists of positions, such as \"{}\" and \"{}\". Keep one, or name only one \"microphones\".",
+            "It has several lists of positions, such as \"{}\" and \"{}\". Keep one, or name only "
+            "one \"microphones\".",
             excerpt(lists[0].key), excerpt(lists[1].key));
     }
     return *lists.front().rows;
 }
 
 double metresPerUnit(const Json& document) {
-    static const std::map<std::string, double> units = {{"m", 1},      {"met", 1},     {"cm", 0.01},   {"cen", 0.01},
-                                                        {"mm", 0.001}, {"mil", 0.001}, {"in", 0.0254}, {"inc", 0.0254}};
+    static const std::map<std::string, double> units = {
+        {"m", 1},      {"met", 1},     {"cm", 0.01},   {"cen", 0.01},
+        {"mm", 0.001}, {"mil", 0.001}, {"in", 0.0254}, {"inc", 0.0254}};
     for (const char* key : {"unit", "units"}) {
         if (!document.is_object() || !document.value(key, Json()).is_string()) continue;
         const std::string unit = lowered(trimmed(document[key].get<std::string>()));
         const auto known = units.find(unit.substr(0, 3));
-        if (known == units.end()) fail("Its unit \"{}\" is not known. Say which it is with --units.", excerpt(unit));
+        if (known == units.end())
+            fail("Its unit \"{}\" is not known. Say which it is with ⟦units⟧.", excerpt(unit));
         return known->second;
     }
     return 1;
@@ -87,9 +102,10 @@ Geometry parseGeometryJson(std::string_view text, const ImportOptions& options) 
             for (const Json& row : rows)
                 geometry.microphones.push_back(microphoneOf(row, count(geometry.microphones) + 1));
         }
-        const double scale =
-            options.unit == ImportOptions::Unit::Auto ? metresPerUnit(document) : metresPer(options.unit);
-        for (Microphone& microphone : geometry.microphones) microphone.positionM = microphone.positionM * scale;
+        const double scale = options.unit == ImportOptions::Unit::Auto ? metresPerUnit(document)
+                                                                       : metresPer(options.unit);
+        for (Microphone& microphone : geometry.microphones)
+            microphone.positionM = microphone.positionM * scale;
         return geometry;
     });
 }

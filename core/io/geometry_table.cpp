@@ -1,9 +1,24 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <iterator>
 #include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
+#include "core/acoustics/layout.h"
+#include "core/base/error.h"
 #include "core/base/limits.h"
+#include "core/base/numbers.h"
 #include "core/base/text.h"
 #include "core/io/geometry.h"
+#include "core/io/import_options.h"
 #include "core/io/table.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 namespace {
@@ -35,11 +50,13 @@ struct Column {
 using Columns = std::map<Role, Column>;
 
 double lengthUnit(const std::string& word) {
-    static const std::map<std::string, double> units = {{"m", 1},         {"metre", 1},         {"meter", 1},
-                                                        {"cm", 0.01},     {"centimetre", 0.01}, {"centimeter", 0.01},
-                                                        {"mm", 1e-3},     {"millimetre", 1e-3}, {"millimeter", 1e-3},
-                                                        {"inch", 0.0254}, {"inche", 0.0254},    {"in", 0.0254}};
-    const auto found = units.find(word.size() > 4 && word.ends_with('s') ? word.substr(0, word.size() - 1) : word);
+    static const std::map<std::string, double> units = {
+        {"m", 1},         {"metre", 1},         {"meter", 1},
+        {"cm", 0.01},     {"centimetre", 0.01}, {"centimeter", 0.01},
+        {"mm", 1e-3},     {"millimetre", 1e-3}, {"millimeter", 1e-3},
+        {"inch", 0.0254}, {"inche", 0.0254},    {"in", 0.0254}};
+    const auto found =
+        units.find(word.size() > 4 && word.ends_with('s') ? word.substr(0, word.size() - 1) : word);
     return found == units.end() ? 0 : found->second;
 }
 
@@ -93,8 +110,9 @@ std::optional<Role> roleOf(const std::vector<std::string>& words) {
             return found->second == Azimuth ? AimAzimuth : AimElevation;
         return std::nullopt;
     }
-    const bool names = std::ranges::any_of(
-        words, [](auto& w) { return w == "name" || w == "label" || w == "mic" || w == "microphone" || w == "id"; });
+    const bool names = std::ranges::any_of(words, [](auto& w) {
+        return w == "name" || w == "label" || w == "mic" || w == "microphone" || w == "id";
+    });
     return names ? std::optional(Name) : std::nullopt;
 }
 
@@ -108,23 +126,28 @@ std::optional<std::pair<double, double>> quantityIn(std::string_view cell) {
 }
 
 int numbersIn(const TableRow& row) {
-    return static_cast<int>(std::ranges::count_if(row.cells, [](auto& cell) { return quantityIn(cell).has_value(); }));
+    return static_cast<int>(
+        std::ranges::count_if(row.cells, [](auto& cell) { return quantityIn(cell).has_value(); }));
 }
 
 bool standsForNothing(const std::string& cell) {
     const std::string word = joined(wordsOf(cell), "");
-    return word == "nan" || word == "na" || word == "inf" || word == "null" || word == "tbd" || cell == "?";
+    return word == "nan" || word == "na" || word == "inf" || word == "null" || word == "tbd" ||
+           cell == "?";
 }
 
 bool isComment(const TableRow& row) {
-    return row.cell(0).starts_with('#') || row.cell(0).starts_with('%') || row.cell(0).starts_with("//");
+    return row.cell(0).starts_with('#') || row.cell(0).starts_with('%') ||
+           row.cell(0).starts_with("//");
 }
 
 /// Tries each separator, and keeps the one that yields the most numbers in rows of two or more.
 std::vector<TableRow> splitByBestSeparator(std::string text) {
     for (const char* space : {"\u00A0", "\u202F"}) text = replaced(text, space, " ");
     if (std::ranges::count(text, '\n') > 20'000)
-        fail("It has far more lines than an array has microphones. Check that it is the right file.");
+        fail(
+            "It has far more lines than an array has microphones. Check that it is the right "
+            "file.");
     std::vector<TableRow> best;
     int bestScore = -1;
     for (const char separator : {';', '\t', ',', '|', ' '}) {
@@ -132,19 +155,25 @@ std::vector<TableRow> splitByBestSeparator(std::string text) {
         int score = 0;
         for (TableRow& row : rows) {
             // A comment may follow the numbers.
-            for (std::size_t i = 1; i < row.cells.size() && !isComment(row); ++i) {
-                const std::size_t mark = row.cells[i].find('#');
-                if (mark == 0 && separator == ' ') row.cells.resize(i);
-                if (mark > 0 && mark != std::string::npos && parseCellNumber(row.cells[i].substr(0, mark)))
-                    row.cells[i].resize(mark);
+            if (!isComment(row)) {
+                for (std::size_t i = 1; i < row.cells.size(); ++i) {
+                    const std::size_t mark = row.cells[i].find('#');
+                    if (mark == 0 && separator == ' ') row.cells.resize(i);
+                    if (mark > 0 && mark != std::string::npos &&
+                        parseCellNumber(row.cells[i].substr(0, mark)))
+                        row.cells[i].resize(mark);
+                }
             }
-            // Splitting decimal commas leaves halves of two numbers in one cell, which counts against it.
+            // Splitting decimal commas leaves halves of two numbers in one cell, which counts
+            // against it.
             const auto torn = [](const std::string& c) {
-                return !quantityIn(c) && c.find_first_not_of("0123456789-+eE.,; \t|−") == std::string::npos &&
+                return !quantityIn(c) &&
+                       c.find_first_not_of("0123456789-+eE.,; \t|−") == std::string::npos &&
                        !c.empty();
             };
             if (!isComment(row) && numbersIn(row) >= 2)
-                score += 2 * numbersIn(row) - static_cast<int>(std::ranges::count_if(row.cells, torn));
+                score +=
+                    2 * numbersIn(row) - static_cast<int>(std::ranges::count_if(row.cells, torn));
         }
         if (score > bestScore) {
             best = std::move(rows);
@@ -167,7 +196,8 @@ Columns columnsOfHeader(const TableRow& row) {
             continue;
         }
         last = nullptr;
-        if (const std::optional<Role> role = roleOf(words); role && (*role == Role::Name || !columns.contains(*role))) {
+        if (const std::optional<Role> role = roleOf(words);
+            role && (*role == Role::Name || !columns.contains(*role))) {
             last = &(columns[*role] = {index, unitIn(words)});
         }
         ++index;
@@ -178,13 +208,15 @@ Columns columnsOfHeader(const TableRow& row) {
     return places ? columns : Columns();
 }
 
-/// Without a header the columns are in the usual order, perhaps after one of names or of numbers that count the rows.
+/// Without a header the columns are in the usual order, perhaps after one of names or of numbers
+/// that count the rows.
 Columns columnsByPosition(const std::vector<TableRow>& data, Coordinates coordinates) {
     int size = 0;
     bool counts = true, names = true;
     for (int i = 0; i < count(data); ++i) {
         size = std::max(size, count(data[i].cells));
-        const std::optional<double> first = parseCellNumber(data[i].cell(0)), start = parseCellNumber(data[0].cell(0));
+        const std::optional<double> first = parseCellNumber(data[i].cell(0));
+        const std::optional<double> start = parseCellNumber(data[0].cell(0));
         counts = counts && first && (start == 0.0 || start == 1.0) && *first == *start + i;
         names = names && !quantityIn(data[i].cell(0));
     }
@@ -195,14 +227,16 @@ Columns columnsByPosition(const std::vector<TableRow>& data, Coordinates coordin
     const int used = size - first - (namesLast ? 1 : 0);
     if (used > 3 || (used < 3 && coordinates == Coordinates::Auto)) {
         fail(
-            "It has {} columns of numbers and no header, so their meaning is in doubt. Add a header such as "
-            "x_mm,y_mm,z_mm, or keep three columns and give --coordinates.",
+            "It has {} columns of numbers and no header, so their meaning is in doubt. Add a "
+            "header such as x_mm,y_mm,z_mm, or keep three columns and give ⟦coordinates⟧.",
             used);
     }
     using enum Role;
-    const bool polar = coordinates == Coordinates::Elevation || coordinates == Coordinates::Colatitude;
+    const bool polar =
+        coordinates == Coordinates::Elevation || coordinates == Coordinates::Colatitude;
     const std::array roles =
-        polar ? std::array{Azimuth, coordinates == Coordinates::Elevation ? Elevation : Colatitude, Radius}
+        polar ? std::array{Azimuth, coordinates == Coordinates::Elevation ? Elevation : Colatitude,
+                           Radius}
               : std::array{X, Y, Z};
     Columns columns;
     for (int i = 0; i < used; ++i) columns[roles[i]] = {first + i};
@@ -210,28 +244,33 @@ Columns columnsByPosition(const std::vector<TableRow>& data, Coordinates coordin
     return columns;
 }
 
-/// Physicists and mathematicians swap these two letters, so the user must say whether theta is elevation or colatitude.
+/// Physicists and mathematicians swap these two letters, so the user must say whether theta is
+/// elevation or colatitude.
 void resolveThetaAndPhi(Columns& columns, Coordinates coordinates) {
     using enum Role;
     if (columns.contains(X) || (!columns.contains(Theta) && !columns.contains(Phi))) return;
     if (coordinates != Coordinates::Elevation && coordinates != Coordinates::Colatitude) {
         fail(
-            "Its angles theta and phi mean different things in different labs. Rename them azimuth and elevation, or, "
-            "if phi is the azimuth, give --coordinates elevation or --coordinates colatitude for theta.");
+            "Its angles theta and phi mean different things in different labs. Rename them azimuth "
+            "and elevation, or, if phi is the azimuth, give ⟦coordinates elevation⟧ or "
+            "⟦coordinates colatitude⟧ for theta.");
     }
     if (columns.contains(Phi)) columns.try_emplace(Azimuth, columns[Phi]);
     if (columns.contains(Theta))
-        columns.try_emplace(coordinates == Coordinates::Elevation ? Elevation : Colatitude, columns[Theta]);
+        columns.try_emplace(coordinates == Coordinates::Elevation ? Elevation : Colatitude,
+                            columns[Theta]);
 }
 
-/// The user's word on the second angle goes before the header's. Returns a sentence if it cannot be followed.
+/// The user's word on the second angle goes before the header's. Returns a sentence if it cannot be
+/// followed, and else null.
 const char* followCoordinates(Columns& columns, Coordinates coordinates) {
     using enum Role;
     if (coordinates == Coordinates::Auto) return nullptr;
     if ((coordinates == Coordinates::Cartesian) != (columns.contains(X) && columns.contains(Y)))
-        return "The table's header names other columns, so --coordinates has no effect.";
-    const auto [wanted, other] =
-        coordinates == Coordinates::Colatitude ? std::pair(Colatitude, Elevation) : std::pair(Elevation, Colatitude);
+        return "The table's header names other columns, so ⟦coordinates⟧ has no effect.";
+    const auto [wanted, other] = coordinates == Coordinates::Colatitude
+                                     ? std::pair(Colatitude, Elevation)
+                                     : std::pair(Elevation, Colatitude);
     if (columns.contains(other)) columns.try_emplace(wanted, columns[other]);
     columns.erase(other);
     return nullptr;
@@ -253,30 +292,39 @@ public:
         using enum Role;
         Microphone microphone;
         if (has(X) && has(Y)) {
-            microphone.positionM = {metres(row, X, "x"), metres(row, Y, "y"), has(Z) ? metres(row, Z, "z") : 0};
+            microphone.positionM = {metres(row, X, "x"), metres(row, Y, "y"),
+                                    has(Z) ? metres(row, Z, "z") : 0};
         } else {
-            if (!has(Azimuth)) fail("Its header has no azimuth. Name the columns azimuth, elevation and radius.");
+            if (!has(Azimuth))
+                fail("Its header has no azimuth. Name the columns azimuth, elevation and radius.");
             if (!has(Radius) && radiusM_ == 0)
-                fail("It has angles but no radius. Add a radius column, or give --radius.");
-            const double elevation = has(Elevation)    ? angle(row, Elevation, "the elevation")
-                                     : has(Colatitude) ? 90 - angle(row, Colatitude, "the colatitude")
-                                                       : 0;
+                fail("It has angles but no radius. Add a radius column, or give ⟦radius⟧.");
+            const double elevation = has(Elevation) ? angle(row, Elevation, "the elevation")
+                                     : has(Colatitude)
+                                         ? 90 - angle(row, Colatitude, "the colatitude")
+                                         : 0;
             if (std::abs(elevation) > 90.01) {
                 fail(
-                    "Line {} has an elevation of {:.4g}°. If the angle is measured from the top, name its column "
+                    "Line {} has an elevation of {:.4g}°. If the angle is measured from the top, "
+                    "name its column "
                     "colatitude.",
                     row.line, elevation);
             }
             const double radiusM = has(Radius) ? metres(row, Radius, "the radius") : radiusM_;
             if (radiusM < 0) fail("Line {} has a negative radius. Make it positive.", row.line);
-            microphone.positionM = direction(angle(row, Azimuth, "the azimuth"), elevation) * radiusM;
+            microphone.positionM =
+                direction(angle(row, Azimuth, "the azimuth"), elevation) * radiusM;
         }
         if (has(Name) && !parseCellNumber(row.cell(columns_[Name].index)))
             microphone.name = unguarded(row.cell(columns_[Name].index));
-        if (has(Gradient)) microphone.gradient = std::clamp(quantity(row, Gradient, "the gradient").first, 0.0, 1.0);
+        if (has(Gradient))
+            microphone.gradient =
+                std::clamp(quantity(row, Gradient, "the gradient").first, 0.0, 1.0);
         if (has(AimAzimuth) && has(AimElevation))
-            microphone.aim = direction(angle(row, AimAzimuth, "the aim"), angle(row, AimElevation, "the aim"));
-        if (has(Muted)) microphone.muted = parseCellNumber(row.cell(columns_[Muted].index)).value_or(0) != 0;
+            microphone.aim =
+                direction(angle(row, AimAzimuth, "the aim"), angle(row, AimElevation, "the aim"));
+        if (has(Muted))
+            microphone.muted = parseCellNumber(row.cell(columns_[Muted].index)).value_or(0) != 0;
         return microphone;
     }
 
@@ -285,16 +333,18 @@ private:
 
     std::pair<double, double> quantity(const TableRow& row, Role role, const char* what) {
         const std::string_view cell = row.cell(columns_[role].index);
-        if (cell.empty()) fail("Line {} has no value for {}. Fill it in, or remove the row.", row.line, what);
+        if (cell.empty())
+            fail("Line {} has no value for {}. Fill it in, or remove the row.", row.line, what);
         const auto value = quantityIn(cell);
         if (!value)
-            fail("Line {} has \"{}\" for {}, which is not a finite number. Mend that cell.", row.line, excerpt(cell),
-                 what);
+            fail("Line {} has \"{}\" for {}, which is not a finite number. Mend that cell.",
+                 row.line, excerpt(cell), what);
         return *value;
     }
 
     double angle(const TableRow& row, Role role, const char* what) {
-        return quantity(row, role, what).first * (columns_[role].scale > 0 ? columns_[role].scale : 1);
+        return quantity(row, role, what).first *
+               (columns_[role].scale > 0 ? columns_[role].scale : 1);
     }
 
     double metres(const TableRow& row, Role role, const char* what) {
@@ -317,14 +367,17 @@ void checkUnitIsPlausible(const Geometry& geometry, const std::vector<TableRow>&
         farthest = std::max(farthest, length(microphone.positionM));
     if (farthest > limits::kMicrophoneDistanceM) {
         fail(
-            "Its columns name no unit, and {:.4g} is too far for metres. Give --units mm or --units cm, or "
-            "--coordinates elevation if the numbers are azimuth, elevation and radius.",
+            "Its columns name no unit, and {:.4g} is too far for metres. Give ⟦units mm⟧ or ⟦units "
+            "cm⟧, or ⟦coordinates elevation⟧ if the numbers are azimuth, elevation and radius.",
             farthest);
     }
     for (const TableRow& row : preamble) {
         for (const std::string& word : wordsOf(joined(row.cells, " "))) {
-            if (word == "in" || lengthUnit(word) == 0 || lengthUnit(word) == 1 || farthest < 0.3) continue;
-            fail("Its columns name no unit, but line {} speaks of {}. Say which it is with --units.", row.line, word);
+            if (word == "in" || lengthUnit(word) == 0 || lengthUnit(word) == 1 || farthest < 0.3)
+                continue;
+            fail(
+                "Its columns name no unit, but line {} speaks of {}. Say which it is with ⟦units⟧.",
+                row.line, word);
         }
     }
 }
@@ -333,52 +386,67 @@ void checkUnitIsPlausible(const Geometry& geometry, const std::vector<TableRow>&
 
 Geometry parseGeometryTable(std::string_view text, const ImportOptions& options, double radiusM) {
     const std::vector<TableRow> rows = splitByBestSeparator(std::string(text));
-    auto header = std::ranges::find_if(
-        rows, [](auto& row) { return !isComment(row) && numbersIn(row) == 0 && !columnsOfHeader(row).empty(); });
-    const auto isData = [](const TableRow& row) {
-        return !isComment(row) && numbersIn(row) > 0 && 3 * numbersIn(row) >= std::min(count(row.cells), 6);
-    };
-    auto firstData = std::find_if(header == rows.end() ? rows.begin() : header, rows.end(), [&](auto& row) {
-        if (header == rows.end()) return isData(row) && numbersIn(row) >= 2;
-        // A full row under the header is a microphone even if its cells are spoilt, so that it is not lost unseen.
-        const auto figure = [](const std::string& cell) {
-            return cell.find_first_of("0123456789") != std::string::npos || standsForNothing(cell);
-        };
-        return isData(row) || (&row != &*header && !isComment(row) && row.cells.size() == header->cells.size() &&
-                               std::ranges::count_if(row.cells, figure) >= 2 && columnsOfHeader(row).empty());
+    auto header = std::ranges::find_if(rows, [](auto& row) {
+        return !isComment(row) && numbersIn(row) == 0 && !columnsOfHeader(row).empty();
     });
-    if (firstData == rows.end()) fail("It has no rows of coordinates. Give one row of x, y and z for each microphone.");
+    const auto isData = [](const TableRow& row) {
+        return !isComment(row) && numbersIn(row) > 0 &&
+               3 * numbersIn(row) >= std::min(count(row.cells), 6);
+    };
+    auto firstData =
+        std::find_if(header == rows.end() ? rows.begin() : header, rows.end(), [&](auto& row) {
+            if (header == rows.end()) return isData(row) && numbersIn(row) >= 2;
+            // A full row under the header is a microphone even if its cells are spoilt, so that it
+            // is not lost unseen.
+            const auto figure = [](const std::string& cell) {
+                return cell.find_first_of("0123456789") != std::string::npos ||
+                       standsForNothing(cell);
+            };
+            return isData(row) ||
+                   (&row != &*header && !isComment(row) &&
+                    row.cells.size() == header->cells.size() &&
+                    std::ranges::count_if(row.cells, figure) >= 2 && columnsOfHeader(row).empty());
+        });
+    if (firstData == rows.end())
+        fail("It has no rows of coordinates. Give one row of x, y and z for each microphone.");
 
-    // The header is the last one above the numbers; NumPy writes it as a comment. A row of units may follow it.
+    // The header is the last one above the numbers; NumPy writes it as a comment. A row of units
+    // may follow it.
     Columns columns;
     for (auto row = rows.begin(); row != firstData; ++row) {
         TableRow bare = *row;
         if (bare.cells.front() == "#" && count(bare.cells) > count(firstData->cells))
             bare.cells.erase(bare.cells.begin());
-        if (Columns named = columnsOfHeader(bare); !named.empty() && (!isComment(*row) || header > row)) {
+        if (Columns named = columnsOfHeader(bare);
+            !named.empty() && (!isComment(*row) || header > row)) {
             columns = std::move(named);
         } else if (!isComment(*row)) {
             for (auto& [role, column] : columns)
-                column.scale = column.scale > 0 ? column.scale : unitIn(wordsOf(row->cell(column.index)));
+                column.scale =
+                    column.scale > 0 ? column.scale : unitIn(wordsOf(row->cell(column.index)));
         }
     }
-    // Words after the last numbers are a footer, unless they stand for missing values or name a microphone.
+    // Words after the last numbers are a footer, unless they stand for missing values or name a
+    // microphone.
     const bool namesFirst = columns.contains(Role::Name) && columns[Role::Name].index == 0;
     const auto last = std::find_if(rows.rbegin(), rows.rend(), [&](const TableRow& row) {
-        const bool nameAlone = namesFirst && count(row.cells) == 1 && row.width > 2 && wordsOf(row.cells[0]).size() < 4;
-        return !isComment(row) && (numbersIn(row) > 0 || nameAlone || std::ranges::any_of(row.cells, standsForNothing));
+        const bool nameAlone = namesFirst && count(row.cells) == 1 && row.width > 2 &&
+                               wordsOf(row.cells[0]).size() < 4;
+        return !isComment(row) && (numbersIn(row) > 0 || nameAlone ||
+                                   std::ranges::any_of(row.cells, standsForNothing));
     });
     std::vector<TableRow> data;
-    std::copy_if(firstData, last.base(), std::back_inserter(data),
-                 [](auto& row) { return !isComment(row) && (numbersIn(row) > 0 || columnsOfHeader(row).empty()); });
+    std::copy_if(firstData, last.base(), std::back_inserter(data), [](auto& row) {
+        return !isComment(row) && (numbersIn(row) > 0 || columnsOfHeader(row).empty());
+    });
     if (columns.empty()) {
         if (firstData != rows.begin() && options.coordinates == Coordinates::Auto) {
             const TableRow& above = firstData[-1];
             if (!isComment(above) && above.cells.size() == firstData->cells.size() &&
                 std::ranges::none_of(above.cells, [](auto& c) { return c.size() > 16; })) {
                 fail(
-                    "The header on line {} is not understood. Name the columns x, y, z or azimuth, elevation, radius, "
-                    "or give --coordinates.",
+                    "The header on line {} is not understood. Name the columns x, y, z or azimuth, "
+                    "elevation, radius, or give ⟦coordinates⟧.",
                     above.line);
             }
         }
@@ -387,8 +455,8 @@ Geometry parseGeometryTable(std::string_view text, const ImportOptions& options,
         for (const TableRow& row : data) {
             if (numbersIn(row) <= count(header->cells)) continue;
             fail(
-                "Line {} has more numbers than the header has columns. If they have decimal commas, separate the "
-                "columns with semicolons.",
+                "Line {} has more numbers than the header has columns. If they have decimal "
+                "commas, separate the columns with semicolons.",
                 row.line);
         }
     }
@@ -402,12 +470,15 @@ Geometry parseGeometryTable(std::string_view text, const ImportOptions& options,
     RowReader reader(columns, metresPer(options.unit), radiusM);
     for (const TableRow& row : data) geometry.microphones.push_back(reader.read(row));
     if (columns.contains(Role::OfPath)) {
-        for (const TableRow& row : data) geometry.paths.emplace_back(row.cell(columns[Role::OfPath].index));
+        for (const TableRow& row : data)
+            geometry.paths.emplace_back(row.cell(columns[Role::OfPath].index));
     }
     const std::string lastName = lowered(geometry.microphones.back().name);
     if (lastName == "total" || lastName == "sum" || lastName == "mean" || lastName == "average")
-        fail("Line {} looks like a spreadsheet's {}, not a microphone. Remove it, or give it another name.",
-             data.back().line, lastName);
+        fail(
+            "Line {} looks like a spreadsheet's {}, not a microphone. Remove it, or give it "
+            "another name.",
+            data.back().line, lastName);
     if (reader.assumedMetres()) checkUnitIsPlausible(geometry, {rows.begin(), firstData});
     return geometry;
 }

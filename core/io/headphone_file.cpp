@@ -2,13 +2,21 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
+#include <span>
+#include <string_view>
 #include <vector>
 
+#include "core/acoustics/measurements.h"
+#include "core/base/numbers.h"
 #include "core/base/text.h"
 #include "core/dsp/fir.h"
+#include "core/dsp/spectrum.h"
 #include "core/io/audio_file.h"
 #include "core/io/equaliser_text.h"
+#include "core/io/files.h"
 #include "core/io/mat_file.h"
+#include "core/io/netcdf_file.h"
 #include "core/io/sofa_data.h"
 #include "core/io/text_file.h"
 
@@ -16,23 +24,30 @@ namespace earmatch {
 namespace {
 
 /// About 85 ms, which resolves the bass filters of published settings.
-constexpr int kTaps = 4096, kRateHz = EqualiserCurve::kRateHz;
+constexpr int kTaps = 4096;
+constexpr int kRateHz = EqualiserCurve::kRateHz;
 
 Signal fromEqualiser(std::string_view text) {
-    // A notch or a high-pass reaches 0, which no minimum-phase filter can, and no sum of boosts may be unlimited.
-    constexpr double kLeastDb = -80, kMostDb = 60;
+    // A notch or a high-pass reaches 0, which no minimum-phase filter can, and no sum of boosts may
+    // be unlimited.
+    constexpr double kLeastDb = -80;
+    constexpr double kMostDb = 60;
     Signal filter{kRateHz, {}};
     for (const EqualiserCurve& curve : parseEqualiser(text)) {
-        const auto gain = [&](double hz) { return amplitudeFromDb(std::clamp(curve.gainDb(hz), kLeastDb, kMostDb)); };
+        const auto gain = [&](double hz) {
+            return amplitudeFromDb(std::clamp(curve.gainDb(hz), kLeastDb, kMostDb));
+        };
         filter.channels.push_back(minimumPhase(gain, kTaps, kRateHz));
     }
     return filter;
 }
 
-/// Peaks are cut whole. Notches move each time that the headphones are put on, so they are filled only to their third
-/// of an octave's level (Masiero and Fels 2011).
+/// Peaks are cut whole. Notches move each time that the headphones are put on, so they are filled
+/// only to their third of an octave's level (Masiero and Fels 2011).
 std::vector<float> regularisedInverse(const Measurements& worn, int ear) {
-    constexpr double kMostBoostDb = 12, kLowestHz = 50, kHighestHz = 16'000;
+    constexpr double kMostBoostDb = 12;
+    constexpr double kLowestHz = 50;
+    constexpr double kHighestHz = 16'000;
     const Frequencies frequencies = Frequencies::ofFft(kTaps, kRateHz);
     SpectrumSampler sampler(worn.length, worn.rateHz, frequencies);
     std::vector<double> power(frequencies.size);
@@ -42,8 +57,8 @@ std::vector<float> regularisedInverse(const Measurements& worn, int ear) {
             power[k] += std::norm(ComplexD(spectrum[k])) / count(worn.directions);
     }
     const std::vector<double> smooth = smoothedByThirdOctave(power);
-    const auto middle =
-        std::span(power).subspan(frequencies.below(200), frequencies.below(2000) - frequencies.below(200));
+    const auto middle = std::span(power).subspan(frequencies.below(200),
+                                                 frequencies.below(2000) - frequencies.below(200));
     const double floor = mean(middle) * square(amplitudeFromDb(-kMostBoostDb));
     if (!(floor > 0)) fail("Its receiver {} is silent. Choose another file.", ear);
     for (int k = 0; k < frequencies.size; ++k) power[k] = std::max({power[k], smooth[k], floor});
@@ -51,8 +66,10 @@ std::vector<float> regularisedInverse(const Measurements& worn, int ear) {
     const std::vector<double> hz = frequencies.list();
     const double highestHz = std::min(kHighestHz, 0.4 * worn.rateHz);
     return minimumPhase(
-        [&](double f) { return 1 / std::sqrt(interpolate(hz, power, std::clamp(f, kLowestHz, highestHz))); }, kTaps,
-        kRateHz);
+        [&](double f) {
+            return 1 / std::sqrt(interpolate(hz, power, std::clamp(f, kLowestHz, highestHz)));
+        },
+        kTaps, kRateHz);
 }
 
 Signal fromResponses(const Path& file) {
@@ -62,11 +79,14 @@ Signal fromResponses(const Path& file) {
     const bool ofSources = conventionNames(sofa, "HRIR") || conventionNames(sofa, "HRTF") ||
                            conventionNames(sofa, "Room") || conventionNames(sofa, "BRIR");
     if (ofSources || shape.receivers > kEars || shape.emitters > 1)
-        fail("It holds an HRTF's, an array's or a room's responses, not headphones'. Choose a SimpleHeadphoneIR file.");
+        fail(
+            "It holds an HRTF's, an array's or a room's responses, not headphones'. Choose a "
+            "SimpleHeadphoneIR file.");
     const Measurements worn = readSofaData(sofa, shape);
     checkMeasuredValues(worn);
     Signal filter{kRateHz, {}};
-    for (int ear = 0; ear < worn.receivers; ++ear) filter.channels.push_back(regularisedInverse(worn, ear));
+    for (int ear = 0; ear < worn.receivers; ++ear)
+        filter.channels.push_back(regularisedInverse(worn, ear));
     return filter;
 }
 
@@ -78,7 +98,8 @@ Signal fromAnyFormat(const Path& file) {
         const MatArray taps = mat.array("hpcf", "minPhase");
         return signalOf(taps, mat.array("hpcf", "fs").real[0]);
     }
-    return kind == FileKind::Other && holdsText(file) ? fromEqualiser(readText(file)) : readAudio(file);
+    return kind == FileKind::Other && holdsText(file) ? fromEqualiser(readText(file))
+                                                      : readAudio(file);
 }
 
 }  // namespace

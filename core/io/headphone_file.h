@@ -5,9 +5,9 @@
 
 namespace earmatch {
 
-/// A filter of one or two channels that takes out the headphones' own colour. The file is such a filter, as sound or
-/// as MAT with a struct hpcf. Or it is an equaliser's settings as text, or the headphones' responses as SOFA; those
-/// become minimum-phase filters.
+/// A filter of one or two channels that takes out the headphones' own colour. The file is such a
+/// filter, as sound or as MAT with a struct hpcf. Or it is an equaliser's settings as text, or the
+/// headphones' responses as SOFA; those become minimum-phase filters.
 Signal readHeadphoneFilter(const Path& file);
 
 }  // namespace earmatch

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <utility>
 #include <vector>
@@ -33,11 +34,13 @@ struct ImportOptions {
     bool operator==(const ImportOptions&) const = default;
 };
 
-/// Whether the second of these pairs of azimuth and "elevation", in degrees, is plainly measured from the top. Being
-/// over 90 is no proof: some files write straight down as 270, and some go over the top with half the azimuths.
+/// Whether the second of these pairs of azimuth and "elevation", in degrees, is plainly measured
+/// from the top. Being over 90 is no proof: some files write straight down as 270, and some go over
+/// the top with half the azimuths.
 bool areColatitudes(const std::vector<std::pair<double, double>>& anglesDeg);
 inline constexpr const char* kReadAsColatitudes =
-    "The file's elevations run from 0° to 180°, so they were read as colatitudes, from the top down.";
+    "The file's elevations run from 0° to 180°, so they were read as colatitudes, from the top "
+    "down.";
 
 /// The directions of a file's x, y and z. Refuses text that does not name three different axes.
 std::array<Vec3, 3> parseAxes(const std::string& axes);

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <nlohmann/json.hpp>
+#include <string>
+#include <string_view>
 
 #include "core/base/error.h"
 
@@ -27,8 +29,9 @@ auto fromJson(Read&& read) {
         return read();
     } catch (const nlohmann::json::exception& error) {
         const std::string_view cause = error.what();
-        fail("Part of it is missing or of the wrong type ({}). Mend it, or go back to a saved copy.",
-             cause.substr(cause.find(' ') + 1));
+        fail(
+            "Part of it is missing or of the wrong type ({}). Mend it, or go back to a saved copy.",
+            cause.substr(cause.find(' ') + 1));
     }
 }
 

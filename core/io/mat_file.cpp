@@ -1,12 +1,20 @@
 #include "core/io/mat_file.h"
 
 #include <matio.h>
-
+#include <algorithm>
+#include <array>
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <filesystem>
 #include <fstream>
+#include <memory>
+#include <string>
+#include <vector>
 
+#include "core/base/error.h"
 #include "core/base/limits.h"
+#include "core/io/files.h"
 
 namespace earmatch {
 namespace {
@@ -19,7 +27,8 @@ bool matioComplained = false;
 /// The message is a char* up to matio 1.5.23, and a const char* in later versions.
 template <class Message>
 void noteComplaint(int level, Message /*message*/) {
-    matioComplained = matioComplained || (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL)) != 0;
+    matioComplained =
+        matioComplained || (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL)) != 0;
 }
 
 template <class Stored>
@@ -27,8 +36,10 @@ std::vector<double> widened(const void* data, std::size_t size) {
     return {static_cast<const Stored*>(data), static_cast<const Stored*>(data) + size};
 }
 
-std::vector<double> numbersOf(matio_classes type, const void* data, std::size_t size, const std::string& name) {
-    if (data == nullptr) fail("Its {} cannot be read. The file may be damaged; download or save it again.", name);
+std::vector<double> numbersOf(matio_classes type, const void* data, std::size_t size,
+                              const std::string& name) {
+    if (data == nullptr)
+        fail("Its {} cannot be read. The file may be damaged; download or save it again.", name);
     switch (type) {
         case MAT_C_DOUBLE:
             return widened<double>(data, size);
@@ -57,7 +68,8 @@ std::vector<double> numbersOf(matio_classes type, const void* data, std::size_t 
 
 std::size_t checkedSize(const matvar_t& variable, const std::string& name) {
     double size = variable.rank > 0 && variable.dims != nullptr ? 1 : 0;
-    for (int i = 0; i < variable.rank && size > 0; ++i) size *= static_cast<double>(variable.dims[i]);
+    for (int i = 0; i < variable.rank && size > 0; ++i)
+        size *= static_cast<double>(variable.dims[i]);
     if (size == 0) fail("Its {} is empty. Save it again with its data.", name);
     if (size > limits::kMeasuredSamples)
         fail("Its {} holds {} numbers, and the limit is {}. Save a smaller part.", name, size,
@@ -65,7 +77,8 @@ std::size_t checkedSize(const matvar_t& variable, const std::string& name) {
     return static_cast<std::size_t>(size);
 }
 
-/// A version 5 file is a chain of elements that state their sizes. matio reads a cut one without a word.
+/// A version 5 file is a chain of elements that state their sizes. matio reads a cut one without a
+/// word.
 void checkWhole(const Path& file) {
     const std::string header = readStart(file, 128);
     if (header.starts_with("MATLAB 7.3")) return;
@@ -85,13 +98,16 @@ void checkWhole(const Path& file) {
 }  // namespace
 
 Signal signalOf(const MatArray& samples, double rateHz) {
-    if (!(rateHz >= 1000 && rateHz <= 1e6)) fail("Its sampling rate is {} Hz. Store the right one as fs.", rateHz);
+    if (!(rateHz >= 1000 && rateHz <= 1e6))
+        fail("Its sampling rate is {} Hz. Store the right one as fs.", rateHz);
     const std::size_t frames = samples.size(0) == 1 ? samples.real.size() : samples.size(0);
     if (samples.real.size() / frames > limits::kMicrophones)
         fail("It has more than {} channels. Save it as taps by channels.", limits::kMicrophones);
     Signal signal{nearestInt(rateHz), {}};
-    for (auto first = samples.real.begin(); first != samples.real.end(); first += static_cast<std::ptrdiff_t>(frames)) {
-        if (!allFinite(signal.channels.emplace_back(first, first + static_cast<std::ptrdiff_t>(frames)))) {
+    for (auto first = samples.real.begin(); first != samples.real.end();
+         first += static_cast<std::ptrdiff_t>(frames)) {
+        if (!allFinite(
+                signal.channels.emplace_back(first, first + static_cast<std::ptrdiff_t>(frames)))) {
             fail("It holds a number that is not finite. Mend it and save it again.");
         }
     }
@@ -99,11 +115,13 @@ Signal signalOf(const MatArray& samples, double rateHz) {
 }
 
 MatReader::MatReader(const Path& file) {
-    if (kindOf(file) != FileKind::Mat) failIn(file, "This is not a MAT file. Save it from MATLAB with -v7 or -v7.3.");
+    if (kindOf(file) != FileKind::Mat)
+        failIn(file, "This is not a MAT file. Save it from MATLAB with -v7 or -v7.3.");
     checkWhole(file);
     Mat_LogInitFunc("earmatch", noteComplaint);
     file_ = Mat_Open(file.string().c_str(), MAT_ACC_RDONLY);
-    if (file_ == nullptr) failIn(file, "The file is cut short or damaged. Download or save it again.");
+    if (file_ == nullptr)
+        failIn(file, "The file is cut short or damaged. Download or save it again.");
 }
 
 MatReader::~MatReader() {
@@ -120,10 +138,12 @@ std::string MatReader::structWith(const std::string& field) const {
     std::size_t size = 0;
     const char* const* listed = Mat_GetDir(file_, &size);
     std::vector<std::string> names;
-    for (std::size_t i = 0; listed != nullptr && i < size; ++i)
-        names.emplace_back(listed[i] != nullptr ? listed[i] : "");
-    const auto found =
-        std::ranges::find_if(names, [&](const std::string& name) { return !name.empty() && has(name, field); });
+    if (listed != nullptr) {
+        for (std::size_t i = 0; i < size; ++i)
+            names.emplace_back(listed[i] != nullptr ? listed[i] : "");
+    }
+    const auto found = std::ranges::find_if(
+        names, [&](const std::string& name) { return !name.empty() && has(name, field); });
     return found == names.end() ? "" : *found;
 }
 
@@ -134,8 +154,9 @@ bool MatReader::has(const std::string& variable) const {
 MatArray MatReader::array(const std::string& variable, const std::string& field) const {
     const std::string name = field.empty() ? variable : variable + "." + field;
     const auto part = [&](const MatVariable& whole) {
-        matvar_t* found =
-            whole && !field.empty() ? Mat_VarGetStructFieldByName(whole.get(), field.c_str(), 0) : whole.get();
+        matvar_t* found = whole && !field.empty()
+                              ? Mat_VarGetStructFieldByName(whole.get(), field.c_str(), 0)
+                              : whole.get();
         if (found == nullptr) fail("It has no {}. Save it again with that variable.", name);
         return found;
     };
@@ -148,8 +169,10 @@ MatArray MatReader::array(const std::string& variable, const std::string& field)
     const matvar_t& stored = *part(whole);
     const std::size_t size = checkedSize(stored, name);
     MatArray array{{stored.dims, stored.dims + stored.rank}, {}, {}};
-    const auto* parts = stored.isComplex != 0 ? static_cast<const mat_complex_split_t*>(stored.data) : nullptr;
-    array.real = numbersOf(stored.class_type, parts != nullptr ? parts->Re : stored.data, size, name);
+    const auto* parts =
+        stored.isComplex != 0 ? static_cast<const mat_complex_split_t*>(stored.data) : nullptr;
+    array.real =
+        numbersOf(stored.class_type, parts != nullptr ? parts->Re : stored.data, size, name);
     if (parts != nullptr) array.imaginary = numbersOf(stored.class_type, parts->Im, size, name);
     return array;
 }

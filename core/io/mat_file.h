@@ -1,5 +1,11 @@
 #pragma once
 
+#include <cstddef>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "core/base/error.h"
 #include "core/base/numbers.h"
 #include "core/dsp/signal.h"
 #include "core/io/netcdf_file.h"
@@ -14,10 +20,13 @@ struct MatArray {
     std::vector<double> real, imaginary;  // `imaginary` is empty for real arrays
 
     /// 1 past the last dimension, as in MATLAB.
-    std::size_t size(std::size_t dimension) const { return dimension < shape.size() ? shape[dimension] : 1; }
+    std::size_t size(std::size_t dimension) const {
+        return dimension < shape.size() ? shape[dimension] : 1;
+    }
 };
 
-/// Taps by channels, or one row of taps, as sound. Refuses numbers that are not finite, and too many channels.
+/// Taps by channels, or one row of taps, as sound. Refuses numbers that are not finite, and too
+/// many channels.
 Signal signalOf(const MatArray& samples, double rateHz);
 
 /// A MAT file of version 5 to 7.3, open for reading.
@@ -32,7 +41,8 @@ public:
     bool has(const std::string& variable, const std::string& field) const;
     /// The name of the first struct that has this field; empty if none has.
     std::string structWith(const std::string& field) const;
-    /// A variable, or a field of one that is a struct. Refuses one that is missing, empty, too large or not numeric.
+    /// A variable, or a field of one that is a struct. Refuses one that is missing, empty, too
+    /// large or not numeric.
     MatArray array(const std::string& variable, const std::string& field = "") const;
 
 private:

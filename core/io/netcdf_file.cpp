@@ -1,11 +1,16 @@
 #include "core/io/netcdf_file.h"
 
-#include <array>
-#include <utility>
-
 #include <hdf5.h>
 #include <netcdf.h>
+#include <array>
+#include <cstddef>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
+#include "core/base/error.h"
 #include "core/base/numbers.h"
 
 namespace earmatch {
@@ -13,7 +18,8 @@ namespace {
 
 void checkRead(int status, const std::string& variable) {
     if (status == NC_NOERR) return;
-    if (status == NC_ERANGE) fail("{} holds numbers that are too large or not finite. Mend or remove them.", variable);
+    if (status == NC_ERANGE)
+        fail("{} holds numbers that are too large or not finite. Mend or remove them.", variable);
     fail("{} cannot be read ({}). The file may be damaged; download or export it again.", variable,
          nc_strerror(status));
 }
@@ -36,9 +42,11 @@ std::unique_lock<std::recursive_mutex> lockHdf5() {
 NetCdfReader::NetCdfReader(const Path& file) {
     checkReadable(file);
     // A canonical path to a regular file is never taken for a URL, which netCDF would fetch.
-    if (const int status = nc_open(std::filesystem::canonical(file).string().c_str(), NC_NOWRITE, &id_);
+    if (const int status =
+            nc_open(std::filesystem::canonical(file).string().c_str(), NC_NOWRITE, &id_);
         status != NC_NOERR) {
-        failIn(file, "The file is cut short or damaged ({}). Download or export it again.", nc_strerror(status));
+        failIn(file, "The file is cut short or damaged ({}). Download or export it again.",
+               nc_strerror(status));
     }
 }
 
@@ -83,10 +91,12 @@ std::string NetCdfReader::dimensions(const std::string& variable) const {
     return letters;
 }
 
-std::vector<float> NetCdfReader::block(const std::string& variable, const std::vector<std::size_t>& first,
+std::vector<float> NetCdfReader::block(const std::string& variable,
+                                       const std::vector<std::size_t>& first,
                                        const std::vector<std::size_t>& sizes) const {
     std::vector<float> values(static_cast<std::size_t>(sizeOf(sizes)));
-    checkRead(nc_get_vara_float(id_, idOf(variable), first.data(), sizes.data(), values.data()), variable);
+    checkRead(nc_get_vara_float(id_, idOf(variable), first.data(), sizes.data(), values.data()),
+              variable);
     return values;
 }
 
@@ -109,7 +119,9 @@ std::string NetCdfReader::attribute(const std::string& variable, const std::stri
     const int owner = variable.empty() ? NC_GLOBAL : idOf(variable);
     nc_type type = 0;
     std::size_t size = 0;
-    if (nc_inq_att(id_, owner, name.c_str(), &type, &size) != NC_NOERR || size == 0 || size > 1'000'000) return "";
+    if (nc_inq_att(id_, owner, name.c_str(), &type, &size) != NC_NOERR || size == 0 ||
+        size > 1'000'000)
+        return "";
     std::string text;
     if (type == NC_CHAR) {
         text.resize(size);
@@ -146,8 +158,8 @@ void NetCdfWriter::dimension(char name, std::size_t size) {
     check(nc_def_dim(id_, std::string(1, name).c_str(), size, &unused));
 }
 
-void NetCdfWriter::variable(const std::string& name, std::string_view dimensions, std::vector<double> values,
-                            const Attributes& attributes) {
+void NetCdfWriter::variable(const std::string& name, std::string_view dimensions,
+                            std::vector<double> values, const Attributes& attributes) {
     std::vector<int> ids(dimensions.size());
     std::vector<std::size_t> chunk(dimensions.size());
     for (int i = 0; i < count(ids); ++i) {

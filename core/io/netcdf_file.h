@@ -1,8 +1,14 @@
 #pragma once
 
+#include <cstddef>
 #include <mutex>
 #include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
+#include "core/base/error.h"
 #include "core/io/files.h"
 
 namespace earmatch {
@@ -27,10 +33,12 @@ public:
     std::vector<double> numbers(const std::string& variable) const;
     /// The same into `out`, which must have the variable's size.
     void read(const std::string& variable, std::span<float> out) const;
-    /// The block of `sizes` that begins at `first`. The caller checks those against its shape and the limits.
+    /// The block of `sizes` that begins at `first`. The caller checks those against its shape and
+    /// the limits.
     std::vector<float> block(const std::string& variable, const std::vector<std::size_t>& first,
                              const std::vector<std::size_t>& sizes) const;
-    /// A text attribute of a variable, or of the file if `variable` is empty. Empty if there is none.
+    /// A text attribute of a variable, or of the file if `variable` is empty. Empty if there is
+    /// none.
     std::string attribute(const std::string& variable, const std::string& name) const;
 
 private:

@@ -7,8 +7,8 @@
 
 namespace earmatch {
 
-/// A table of points, laid out as one of microphones. A new path begins where the column "path" changes, or else the
-/// column of names. Angles with no radius lie on the body.
+/// A table of points, laid out as one of microphones. A new path begins where the column "path"
+/// changes, or else the column of names. Angles with no radius lie on the body.
 MountingPaths parsePaths(std::string_view text);
 MountingPaths readPaths(const Path& file);
 

@@ -1,17 +1,24 @@
 #pragma once
 
+#include <cmath>
+#include <string>
+#include <vector>
+
 #include "core/acoustics/measurements.h"
 #include "core/acoustics/screening.h"
 #include "core/base/error.h"
 #include "core/io/import_options.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 
-/// Reads any FIR or TF convention, through netCDF, with all its distances. Of `options` only the coordinates and the
-/// edition count. Refuses headphone responses and Earmatch's own filters.
-Measurements readSofa(const Path& file, SetUse use = SetUse::Array, const ImportOptions& options = {});
+/// Reads any FIR or TF convention, through netCDF, with all its distances. Of `options` only the
+/// coordinates and the edition count. Refuses headphone responses and Earmatch's own filters.
+Measurements readSofa(const Path& file, SetUse use = SetUse::Array,
+                      const ImportOptions& options = {});
 
-/// A sentence if libmysofa, which many plug-ins use, would not take this file as an HRTF set; else empty.
+/// A sentence if libmysofa, which many plug-ins use, would not take this file as an HRTF set; else
+/// empty.
 std::string libmysofaComplaint(const Path& file);
 
 /// The MIT KEMAR set that libmysofa installs; empty if it is not there.
@@ -21,7 +28,8 @@ Path defaultHrtfFile();
 enum class SofaKind {
     Hrirs,    // SimpleFreeFieldHRIR
     Array,    // GeneralFIR, with microphones as receivers
-    Filters,  // GeneralFIR-E: each measurement is a pose, receivers are ears, and emitters are microphones
+    Filters,  // GeneralFIR-E: each measurement is a pose, receivers are ears, and emitters are
+              // microphones
 };
 
 inline constexpr const char* kFiltersTitle = "Binaural signal matching filters";

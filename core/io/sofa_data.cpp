@@ -1,16 +1,24 @@
 #include "core/io/sofa_data.h"
 
+#include <fmt/format.h>
 #include <algorithm>
+#include <cstddef>
+#include <iterator>
 #include <vector>
 
+#include "core/base/error.h"
 #include "core/base/limits.h"
+#include "core/base/numbers.h"
 #include "core/base/text.h"
+#include "core/io/files.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 namespace {
 
 /// A variable of the file's shape, as [measurement][emitter][receiver][sample].
-std::vector<float> byDirection(const NetCdfReader& sofa, const std::string& variable, const SofaShape& shape) {
+std::vector<float> byDirection(const NetCdfReader& sofa, const std::string& variable,
+                               const SofaShape& shape) {
     std::vector<float> stored(shape.directions() * shape.receivers * shape.samples);
     sofa.read(variable, stored);
     if (shape.emitters == 1) return stored;
@@ -20,9 +28,11 @@ std::vector<float> byDirection(const NetCdfReader& sofa, const std::string& vari
     ordered.reserve(stored.size());
     for (std::size_t q = 0; q < shape.directions(); ++q) {
         for (std::size_t r = 0; r < shape.receivers; ++r) {
-            const std::size_t ofReceiver = (q / shape.emitters * shape.receivers + r) * shape.emitters * shape.samples;
+            const std::size_t ofReceiver =
+                (q / shape.emitters * shape.receivers + r) * shape.emitters * shape.samples;
             const std::size_t first = ofReceiver + q % shape.emitters * perEmitter;
-            for (std::size_t n = 0; n < shape.samples; ++n) ordered.push_back(stored[first + n * perSample]);
+            for (std::size_t n = 0; n < shape.samples; ++n)
+                ordered.push_back(stored[first + n * perSample]);
         }
     }
     return ordered;
@@ -31,18 +41,21 @@ std::vector<float> byDirection(const NetCdfReader& sofa, const std::string& vari
 Measurements readSpectra(const NetCdfReader& sofa, const SofaShape& shape) {
     const std::vector<double> hz = sofa.numbers("N");
     if (hz.size() != shape.samples)
-        fail("It lists {} frequencies for spectra of {}. Export it again.", hz.size(), shape.samples);
+        fail("It lists {} frequencies for spectra of {}. Export it again.", hz.size(),
+             shape.samples);
     const std::vector<float> real = byDirection(sofa, "Data.Real", shape);
     const std::vector<float> imaginary = byDirection(sofa, "Data.Imag", shape);
     std::vector<Complex> spectra(real.size());
     for (std::size_t i = 0; i < spectra.size(); ++i) spectra[i] = {real[i], imaginary[i]};
-    return fromSpectra(hz, spectra, Directions(shape.directions(), {1, 0, 0}), static_cast<int>(shape.receivers));
+    return fromSpectra(hz, spectra, Directions(shape.directions(), {1, 0, 0}),
+                       static_cast<int>(shape.receivers));
 }
 
 }  // namespace
 
 void checkSofaData(const Path& file) {
-    if (const FileKind kind = kindOf(file); kind != FileKind::Hdf5 && kind != FileKind::NetCdfClassic)
+    if (const FileKind kind = kindOf(file);
+        kind != FileKind::Hdf5 && kind != FileKind::NetCdfClassic)
         failIn(file, "This is not a SOFA file. Choose a .sofa file of measured responses.");
     const NetCdfReader sofa(file);
     if (sofa.has("Data.IR") || sofa.has("Data.Real")) return;
@@ -50,10 +63,11 @@ void checkSofaData(const Path& file) {
     const std::string held =
         convention.empty()
             ? "other data"
-            : fmt::format("{} data of the {} convention", excerpt(sofa.attribute("", "DataType")), excerpt(convention));
+            : fmt::format("{} data of the {} convention", excerpt(sofa.attribute("", "DataType")),
+                          excerpt(convention));
     failIn(file,
-           "It holds {}, not the impulse responses or spectra of an HRTF set or an array. Choose a file of data type "
-           "FIR or TF.",
+           "It holds {}, not the impulse responses or spectra of an HRTF set or an array. Choose a "
+           "file of data type FIR or TF.",
            held);
 }
 
@@ -61,13 +75,13 @@ SofaShape::SofaShape(const NetCdfReader& sofa) {
     const std::string variable = sofa.has("Data.IR") ? "Data.IR" : "Data.Real";
     const std::vector<std::size_t> sizes = sofa.shape(variable);
     const auto holdsHarmonics = [&](const char* positions) {
-        return sofa.has(positions) && lowered(sofa.attribute(positions, "Type")).find("harmonic") != std::string::npos;
+        return sofa.has(positions) &&
+               lowered(sofa.attribute(positions, "Type")).find("harmonic") != std::string::npos;
     };
     if (sizes.size() < 3 || sizes.size() > 4 || holdsHarmonics("EmitterPosition")) {
         fail(
-            "Its {} is not laid out as measurements by receivers by samples; it may hold spherical harmonics. Export "
-            "it "
-            "with one response for each direction.",
+            "Its {} is not laid out as measurements by receivers by samples; it may hold spherical "
+            "harmonics. Export it with one response for each direction.",
             variable);
     }
     measurements = sizes[0];
@@ -94,7 +108,8 @@ double sofaRateHz(const NetCdfReader& sofa) {
 
 std::vector<double> sofaDelays(const NetCdfReader& sofa, const SofaShape& shape) {
     std::vector<double> delays(shape.directions() * shape.receivers);
-    const std::vector<double> stored = sofa.has("Data.Delay") ? sofa.numbers("Data.Delay") : std::vector(1, 0.0);
+    const std::vector<double> stored =
+        sofa.has("Data.Delay") ? sofa.numbers("Data.Delay") : std::vector(1, 0.0);
     if (stored.size() == 1 || std::ranges::count(stored, 0.0) == std::ssize(stored)) {
         std::ranges::fill(delays, stored[0]);
         return delays;
@@ -107,12 +122,15 @@ std::vector<double> sofaDelays(const NetCdfReader& sofa, const SofaShape& shape)
                       (emitters == 1 || emitters == shape.emitters) &&
                       (measurements == 1 || measurements == shape.measurements);
     if (!fits)
-        fail("Its Data.Delay has {} numbers, which fits neither its receivers nor its measurements. Export it again.",
-             stored.size());
+        fail(
+            "Its Data.Delay has {} numbers, which fits neither its receivers nor its measurements. "
+            "Export it again.",
+            stored.size());
     for (std::size_t q = 0; q < shape.directions(); ++q) {
         for (std::size_t r = 0; r < shape.receivers; ++r) {
             const std::size_t measurement = q / shape.emitters % measurements;
-            delays[q * shape.receivers + r] = stored[(measurement * shape.receivers + r) * emitters + q % emitters];
+            delays[q * shape.receivers + r] =
+                stored[(measurement * shape.receivers + r) * emitters + q % emitters];
         }
     }
     return delays;

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <cstddef>
 #include <string>
+#include <vector>
 
 #include "core/acoustics/measurements.h"
+#include "core/base/error.h"
 #include "core/io/netcdf_file.h"
 
 /// The numbers of a SOFA file, of data type FIR, FIR-E, TF or TF-E.

@@ -1,12 +1,25 @@
+#include <fmt/format.h>
 #include <mysofa.h>
-
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
+#include <string>
+#include <system_error>
+#include <utility>
+#include <vector>
 
+#include "core/acoustics/measurements.h"
+#include "core/acoustics/screening.h"
+#include "core/base/error.h"
 #include "core/base/limits.h"
+#include "core/base/numbers.h"
+#include "core/io/files.h"
+#include "core/io/import_options.h"
+#include "core/io/netcdf_file.h"
 #include "core/io/sofa.h"
 #include "core/io/sofa_data.h"
 #include "core/io/sofa_geometry.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 namespace {
@@ -17,10 +30,12 @@ bool isPlace(const Vec3& positionM) {
 
 /// How well the ears' time differences follow the sources' leftness, as a correlation from -1 to 1.
 double agreementWithItd(const Measurements& ears, const std::vector<Vec3>& sourcesM) {
-    double product = 0, lags = 1e-300, sides = 1e-300;
+    double product = 0;
+    double lags = 1e-300;
+    double sides = 1e-300;
     for (int q = 0; q < count(sourcesM); q += 1 + count(sourcesM) / 200) {
-        const double lag =
-            onsetOf(ears.at(q, 1)) + ears.delays[2 * q + 1] - onsetOf(ears.at(q, 0)) - ears.delays[2 * q];
+        const double lag = onsetOf(ears.at(q, 1)) + ears.delayAt(q, 1) - onsetOf(ears.at(q, 0)) -
+                           ears.delayAt(q, 0);
         const double left = normalised(sourcesM[q]).y;
         product += lag * left;
         lags += square(lag);
@@ -29,24 +44,34 @@ double agreementWithItd(const Measurements& ears, const std::vector<Vec3>& sourc
     return product / std::sqrt(lags) / std::sqrt(sides);
 }
 
-/// If an HRTF's own time differences plainly contradict its fixed listener and emitter, it does without them.
+/// If an HRTF's own time differences plainly contradict its fixed listener and emitter, it does
+/// without them.
 void followItd(const NetCdfReader& sofa, const Measurements& ears, SofaSources& sources) {
-    constexpr double kGoodFit = 0.9, kClearlyBetter = 0.05;
+    constexpr double kGoodFit = 0.9;
+    constexpr double kClearlyBetter = 0.05;
     SofaSources plain = sourcesWithoutFixedListener(sofa, count(sources.positionsM));
-    if (plain.positionsM == sources.positionsM || !std::ranges::all_of(plain.positionsM, isPlace)) return;
+    if (plain.positionsM == sources.positionsM || !std::ranges::all_of(plain.positionsM, isPlace))
+        return;
     const double plainFit = agreementWithItd(ears, plain.positionsM);
-    if (plainFit < kGoodFit || plainFit < agreementWithItd(ears, sources.positionsM) + kClearlyBetter) return;
+    if (plainFit < kGoodFit ||
+        plainFit < agreementWithItd(ears, sources.positionsM) + kClearlyBetter)
+        return;
     plain.hasDistances = sources.hasDistances;
     plain.warnings.emplace_back(
-        "The HRTF's time differences contradict its fixed listener and emitter, so those were ignored.");
+        "The HRTF's time differences contradict its fixed listener and emitter, so those were "
+        "ignored.");
     sources = std::move(plain);
 }
 
 void checkIsFreeField(const NetCdfReader& sofa) {
     if (conventionNames(sofa, "Headphone"))
-        fail("It holds headphone responses, not an HRTF set or an array's. Choose it under --headphones.");
+        fail(
+            "It holds headphone responses, not an HRTF set or an array's. Choose it under "
+            "⟦headphones⟧.");
     if (sofa.attribute("", "Title") == kFiltersTitle)
-        fail("It holds filters that Earmatch wrote. For the ears that they give, export the reproduced HRTF.");
+        fail(
+            "It holds filters that Earmatch wrote. For the ears that they give, export the "
+            "reproduced HRTF.");
 }
 
 }  // namespace
@@ -64,15 +89,18 @@ Measurements readSofa(const Path& file, SetUse use, const ImportOptions& options
 
         const int measurements = static_cast<int>(shape.measurements);
         const int emitters = static_cast<int>(shape.emitters);
-        SofaSources sources = options.firstEdition && emitters == 1
-                                  ? sourcesWithoutFixedListener(sofa, measurements)
-                                  : sourcesAroundListener(sofa, measurements, emitters, options.coordinates);
+        SofaSources sources =
+            options.firstEdition && emitters == 1
+                ? sourcesWithoutFixedListener(sofa, measurements)
+                : sourcesAroundListener(sofa, measurements, emitters, options.coordinates);
         if (use == SetUse::Hrtf && out.receivers == kEars && emitters == 1 && !options.firstEdition)
             followItd(sofa, out, sources);
         for (int q = 0; q < count(sources.positionsM); ++q) {
             if (!isPlace(sources.positionsM[q]))
-                fail("The position of source {} is zero, missing or not finite. Mend or remove that measurement.",
-                     q + 1);
+                fail(
+                    "The position of source {} is zero, missing or not finite. Mend or remove that "
+                    "measurement.",
+                    q + 1);
             out.directions[q] = normalised(sources.positionsM[q]);
             if (sources.hasDistances) out.distancesM.push_back(length(sources.positionsM[q]));
         }
@@ -91,8 +119,8 @@ std::string libmysofaComplaint(const Path& file) {
     }
     if (status == MYSOFA_OK) return "";
     return fmt::format(
-        "The HRTF file reads well here but fails libmysofa's check (error {}), so plug-ins built on that library may "
-        "refuse it.",
+        "The HRTF file reads well here but fails libmysofa's check (error {}), so plug-ins built "
+        "on that library may refuse it.",
         status);
 }
 

@@ -1,7 +1,14 @@
 #include <fmt/chrono.h>
+#include <fmt/format.h>
+#include <cmath>
+#include <string>
+#include <utility>
+#include <vector>
 
+#include "core/base/error.h"
 #include "core/io/netcdf_file.h"
 #include "core/io/sofa.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 namespace {
@@ -15,7 +22,8 @@ std::vector<double> flattened(const std::vector<Vec3>& rows) {
 }  // namespace
 
 void writeSofa(const Path& file, SofaContents contents) {
-    const bool hrirs = contents.kind == SofaKind::Hrirs, filters = contents.kind == SofaKind::Filters;
+    const bool hrirs = contents.kind == SofaKind::Hrirs;
+    const bool filters = contents.kind == SofaKind::Filters;
     const std::string now = fmt::format("{:%Y-%m-%d %H:%M:%S}", fmt::gmtime(std::time(nullptr)));
     NetCdfWriter::Attributes attributes = {
         {"Conventions", "SOFA"},
@@ -35,11 +43,15 @@ void writeSofa(const Path& file, SofaContents contents) {
         {"DateModified", now},
         {"Title", contents.title},
         {"Comment", contents.comment}};
-    if (hrirs) attributes.insert(attributes.end(), {{"DatabaseName", "Earmatch"}, {"ListenerShortName", "array"}});
+    if (hrirs)
+        attributes.insert(attributes.end(),
+                          {{"DatabaseName", "Earmatch"}, {"ListenerShortName", "array"}});
     NetCdfWriter sofa(file, attributes);
 
-    const std::vector<Vec3> ears = {{0, 0.09, 0}, {0, -0.09, 0}}, origin = {{}};
-    const std::vector<Vec3>& receivers = contents.kind == SofaKind::Array ? contents.microphonesM : ears;
+    const std::vector<Vec3> ears = {{0, 0.09, 0}, {0, -0.09, 0}};
+    const std::vector<Vec3> origin = {{}};
+    const std::vector<Vec3>& receivers =
+        contents.kind == SofaKind::Array ? contents.microphonesM : ears;
     const std::vector<Vec3>& emitters = filters ? contents.microphonesM : origin;
     sofa.dimension('I', 1);
     sofa.dimension('C', 3);
@@ -59,7 +71,8 @@ void writeSofa(const Path& file, SofaContents contents) {
     } else {
         // For plane waves the distance only says "far".
         const double distanceM = std::isinf(contents.distanceM) ? 3 : contents.distanceM;
-        for (Vec3& v : contents.directions) v = {std::fmod(azimuthDeg(v) + 360, 360), elevationDeg(v), distanceM};
+        for (Vec3& v : contents.directions)
+            v = {std::fmod(azimuthDeg(v) + 360, 360), elevationDeg(v), distanceM};
         sofa.variable("ListenerView", "IC", {1, 0, 0}, cartesian);
         sofa.variable("SourcePosition", "MC", flattened(contents.directions),
                       {{"Type", "spherical"}, {"Units", "degree, degree, metre"}});
@@ -67,7 +80,8 @@ void writeSofa(const Path& file, SofaContents contents) {
     sofa.variable("Data.IR", filters ? "MRNE" : "MRN", std::move(contents.taps));
     sofa.variable("Data.SamplingRate", "I", {contents.rateHz}, {{"Units", "hertz"}});
     sofa.variable("Data.Delay", filters ? "MRE" : "IR",
-                  std::vector<double>((filters ? contents.directions.size() : 1) * receivers.size() * emitters.size()));
+                  std::vector<double>((filters ? contents.directions.size() : 1) *
+                                      receivers.size() * emitters.size()));
     sofa.commit();
 }
 

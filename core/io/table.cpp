@@ -1,5 +1,11 @@
 #include "core/io/table.h"
 
+#include <fmt/format.h>
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
 #include "core/base/error.h"
 #include "core/base/numbers.h"
 #include "core/base/text.h"
@@ -9,16 +15,21 @@ namespace {
 
 bool looksLikeFormula(std::string_view text) {
     const std::size_t first = text.find_first_not_of("' \t\r\n");
-    return first != std::string_view::npos && std::string_view("=+-@").find(text[first]) != std::string_view::npos;
+    return first != std::string_view::npos &&
+           std::string_view("=+-@").find(text[first]) != std::string_view::npos;
 }
 
-/// Reads a quoted cell that starts at `at`, and moves past it. Fails, and moves nothing, if the quote is only text.
-std::optional<std::string> quotedCell(std::string_view text, std::size_t& at, std::string_view ends) {
+/// Reads a quoted cell that starts at `at`, and moves past it. Fails, and moves nothing, if the
+/// quote is only text.
+std::optional<std::string> quotedCell(std::string_view text, std::size_t& at,
+                                      std::string_view ends) {
     std::string cell;
     for (std::size_t i = at + 1; i < text.size(); ++i) {
         if (text[i] == '"' && (++i == text.size() || text[i] != '"')) {
-            while (i < text.size() && text[i] == ' ' && ends.find(' ') == std::string_view::npos) ++i;
-            if (i < text.size() && ends.find(text[i]) == std::string_view::npos) return std::nullopt;
+            while (i < text.size() && text[i] == ' ' && ends.find(' ') == std::string_view::npos)
+                ++i;
+            if (i < text.size() && ends.find(text[i]) == std::string_view::npos)
+                return std::nullopt;
             at = i;
             return cell;
         }
@@ -48,7 +59,8 @@ std::vector<TableRow> splitTable(std::string_view text, char separator) {
                 at = end;
             }
             if (count(row.cells) == 1000)
-                fail("Line {} has more than 1000 cells. Check that this is the right file.", row.line);
+                fail("Line {} has more than 1000 cells. Check that this is the right file.",
+                     row.line);
             row.cells.push_back(std::move(*cell));
             more = at < text.size() && text[at] != '\n';
         }
@@ -65,7 +77,8 @@ std::optional<double> parseCellNumber(std::string_view cell) {
     for (const char* minus : {"−", "–", "‐", "‑"}) text = replaced(text, minus, "-");
     for (const char* space : {"\u00A0", "\u202F"}) text = replaced(text, space, " ");
     std::ranges::replace(text, ',', '.');
-    const std::optional<double> value = parseNumber(trimmed(text.starts_with('\'') ? text.substr(1) : text));
+    const std::optional<double> value =
+        parseNumber(trimmed(text.starts_with('\'') ? text.substr(1) : text));
     return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
@@ -78,7 +91,8 @@ void CsvWriter::row(const std::vector<Cell>& cells) {
         }
         const auto& plain = std::get<std::string>(cell);
         const std::string safe = looksLikeFormula(plain) ? "'" + plain : plain;
-        const bool quote = safe.find_first_of(",;\t\"\n\r") != std::string::npos || trimmed(safe) != safe;
+        const bool quote =
+            safe.find_first_of(",;\t\"\n\r") != std::string::npos || trimmed(safe) != safe;
         text_ += quote ? '"' + replaced(safe, "\"", "\"\"") + '"' : safe;
     }
     text_ += '\n';

@@ -1,6 +1,10 @@
 #include "core/io/text_file.h"
 
+#include <algorithm>
 #include <bit>
+#include <cstddef>
+#include <filesystem>
+#include <string>
 
 #include "core/base/limits.h"
 #include "core/base/text.h"
@@ -12,15 +16,18 @@ namespace {
 void appendUtf8(std::string& out, char32_t code) {
     if (code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) code = 0xFFFD;
     const int following = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-    out += static_cast<char>(following == 0 ? code : (0xFF80U >> following) | code >> (6 * following));
-    for (int n = following - 1; n >= 0; --n) out += static_cast<char>(0x80 | (code >> (6 * n) & 0x3F));
+    out +=
+        static_cast<char>(following == 0 ? code : (0xFF80U >> following) | code >> (6 * following));
+    for (int n = following - 1; n >= 0; --n)
+        out += static_cast<char>(0x80 | (code >> (6 * n) & 0x3F));
 }
 
 std::string fromWide(std::string_view bytes, std::size_t unitBytes, bool bigEndian) {
     const auto unitAt = [&](std::size_t at) {
         char32_t unit = 0;
         for (std::size_t i = 0; i < unitBytes; ++i) {
-            unit = unit << 8 | static_cast<unsigned char>(bytes[at + (bigEndian ? i : unitBytes - 1 - i)]);
+            unit = unit << 8 |
+                   static_cast<unsigned char>(bytes[at + (bigEndian ? i : unitBytes - 1 - i)]);
         }
         return unit;
     };
@@ -42,7 +49,8 @@ std::string fromWindows1252(std::string_view bytes) {
     std::string out;
     for (std::size_t at = 0; at < bytes.size(); ++at) {
         const auto byte = static_cast<unsigned char>(bytes[at]);
-        if (const std::string_view sequence = bytes.substr(at, std::max(1, std::countl_one(byte))); isUtf8(sequence)) {
+        if (const std::string_view sequence = bytes.substr(at, std::max(1, std::countl_one(byte)));
+            isUtf8(sequence)) {
             out += sequence;
             at += sequence.size() - 1;
             continue;
@@ -67,13 +75,14 @@ std::string toUtf8(std::string_view bytes) {
 }  // namespace
 
 std::string decodeText(std::string_view bytes) {
-    std::string text = replaced(replaced(replaced(toUtf8(bytes), "\xEF\xBB\xBF", ""), "\r\r\n", "\n"), "\r\n", "\n");
+    std::string text = replaced(
+        replaced(replaced(toUtf8(bytes), "\xEF\xBB\xBF", ""), "\r\r\n", "\n"), "\r\n", "\n");
     std::ranges::replace(text, '\r', '\n');
     while (text.ends_with('\x1A') || text.ends_with('\0')) text.pop_back();
     if (text.find('\0') != std::string::npos) {
         fail(
-            "It is not a text file. If it is a spreadsheet, save it as CSV; otherwise check that it is the right "
-            "file.");
+            "It is not a text file. If it is a spreadsheet, save it as CSV; otherwise check that "
+            "it is the right file.");
     }
     return text;
 }
@@ -92,14 +101,17 @@ std::string codePageWarning(const Path& file) {
     if (!std::filesystem::is_regular_file(file)) return {};
     const std::string bytes = readStart(file, limits::kTextBytes);
     if (isUtf8(bytes) || bytes.find('\0') != std::string::npos) return {};
-    return "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.";
+    return "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as "
+           "UTF-8.";
 }
 
 std::string readText(const Path& file) {
     checkReadable(file);
     if (std::filesystem::file_size(file) > limits::kTextBytes) {
-        failIn(file, "It is larger than the limit of {} MB for text files. Check that it is the right file.",
-               limits::kTextBytes / 1'000'000);
+        failIn(
+            file,
+            "It is larger than the limit of {} MB for text files. Check that it is the right file.",
+            limits::kTextBytes / 1'000'000);
     }
     return reading(file, [&] { return decodeText(readStart(file, limits::kTextBytes)); });
 }

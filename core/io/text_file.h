@@ -1,13 +1,15 @@
 #pragma once
 
+#include <string>
 #include <string_view>
 
 #include "core/base/error.h"
 
 namespace earmatch {
 
-/// Text as UTF-8 with "\n" line ends and no byte-order mark. It may come as UTF-8, UTF-16 or UTF-32, with or without
-/// a mark. Bytes that are not valid UTF-8 are read as Windows-1252. Refuses binary data.
+/// Text as UTF-8 with "\n" line ends and no byte-order mark. It may come as UTF-8, UTF-16 or
+/// UTF-32, with or without a mark. Bytes that are not valid UTF-8 are read as Windows-1252. Refuses
+/// binary data.
 std::string decodeText(std::string_view bytes);
 
 /// Refuses a file past limits::kTextBytes.

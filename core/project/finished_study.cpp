@@ -1,9 +1,21 @@
 #include "core/project/finished_study.h"
 
+#include <fmt/format.h>
 #include <algorithm>
+#include <stop_token>
 
+#include "core/analysis/layout_search.h"
+#include "core/analysis/report.h"
+#include "core/analysis/studies.h"
+#include "core/base/error.h"
 #include "core/base/limits.h"
+#include "core/base/numbers.h"
+#include "core/base/parallel.h"
 #include "core/base/text.h"
+#include "core/design/design.h"
+#include "core/project/inputs.h"
+#include "core/project/parameters.h"
+#include "core/project/project.h"
 #include "core/project/project_json.h"
 
 namespace earmatch {
@@ -24,7 +36,8 @@ std::vector<std::pair<double, Summary>> byYawOf(const Design& design, const std:
 
 }  // namespace
 
-StudyInputs::StudyInputs(Study kind, Setup design, const Project& project) : study(kind), setup(std::move(design)) {
+StudyInputs::StudyInputs(Study kind, Setup design, const Project& project)
+    : study(kind), setup(std::move(design)) {
     if (study == Study::Rotation) setup.design.pose.yawDeg = 0;
     if (study == Study::Tolerances) tolerances = project.tolerances;
     if (study == Study::Count) search = project.search;
@@ -33,12 +46,13 @@ StudyInputs::StudyInputs(Study kind, Setup design, const Project& project) : stu
 std::string StudyInputs::id(const std::string& filesChecksum) const {
     Setup anywhere = setup;
     forEachFile(anywhere, [](std::string& name) { name = "file"; });
-    const Json settings = {toJson(anywhere), toJson(search), toJson(toleranceParameters(), tolerances)};
+    const Json settings = {toJson(anywhere), toJson(search),
+                           toJson(toleranceParameters(), tolerances)};
     return fmt::format("{:016x}", hashOf(filesChecksum, hashOf(formatJson(settings))));
 }
 
-FinishedStudy runStudy(const StudyInputs& inputs, const Path& hrtfFolder, const std::stop_token& stop,
-                       const Progress& progress) {
+FinishedStudy runStudy(const StudyInputs& inputs, const Path& hrtfFolder,
+                       const std::stop_token& stop, const Progress& progress) {
     const Setup& setup = inputs.setup;
     FinishedStudy found{.study = inputs.study, .inputsId = inputs.id(checksumOfInputs(setup))};
     switch (inputs.study) {
@@ -49,7 +63,8 @@ FinishedStudy runStudy(const StudyInputs& inputs, const Path& hrtfFolder, const 
             found.hrtfs = acrossHrtfs(setup, hrtfFilesIn(hrtfFolder), stop, progress);
             break;
         case Study::Tolerances:
-            found.tolerances = underTolerances(*designOf(setup, {stop}), inputs.tolerances, stop, progress);
+            found.tolerances =
+                underTolerances(*designOf(setup, {stop}), inputs.tolerances, stop, progress);
             break;
         case Study::Worth:
             found.worth = worthOfMicrophones(*designOf(setup, {stop}), stop, progress);
@@ -58,14 +73,16 @@ FinishedStudy runStudy(const StudyInputs& inputs, const Path& hrtfFolder, const 
             found.byDistance = againstDistance(*designOf(setup, {stop}), stop, progress);
             break;
         case Study::Count:
-            found.scoreByCount =
-                scoreByCount(loadArray(setup.array), loadHrtf(setup.hrtf), setup.design, inputs.search, stop, progress);
+            found.scoreByCount = scoreByCount(loadArray(setup.array), loadHrtf(setup.hrtf),
+                                              setup.design, inputs.search, stop, progress);
     }
     return found;
 }
 
-FinishedStudyPtr findStudy(const Project& project, Study study, const Setup& setup, const std::string& filesChecksum) {
-    std::string id;  // most plots ask for a kind of study that was never made, so it is hashed only if needed
+FinishedStudyPtr findStudy(const Project& project, Study study, const Setup& setup,
+                           const std::string& filesChecksum) {
+    std::string id;  // most plots ask for a kind of study that was never made, so it is hashed only
+                     // if needed
     for (const FinishedStudyPtr& finished : project.studies) {
         if (finished->study != study) continue;
         if (id.empty()) id = StudyInputs(study, setup, project).id(filesChecksum);
@@ -78,7 +95,8 @@ void keepStudy(Project& project, FinishedStudyPtr study) {
     std::erase_if(project.studies, [&](const FinishedStudyPtr& old) {
         return old->study == study->study && old->inputsId == study->inputsId;
     });
-    if (count(project.studies) == limits::kKeptStudies) project.studies.erase(project.studies.begin());
+    if (count(project.studies) == limits::kKeptStudies)
+        project.studies.erase(project.studies.begin());
     project.studies.push_back(std::move(study));
 }
 

@@ -1,5 +1,10 @@
+#include <vector>
+
+#include "core/acoustics/layout.h"
 #include "core/base/limits.h"
+#include "core/project/parameter.h"
 #include "core/project/parameters.h"
+#include "core/project/project.h"
 
 namespace earmatch {
 namespace {
@@ -14,25 +19,29 @@ Parameters<Setup> sourceAndImportParameters() {
                    .help = "A preset, a geometry file, or measured responses as SOFA, MAT or HDF5.",
                    .choices = arrays,
                    .kind = ParameterInfo::Kind::File}),
-        parameter(EARMATCH_FIELD(Setup, array.body),
-                  {.key = "body",
-                   .label = "Body",
-                   .help = "A rigid sphere shades its microphones as a head does, which helps the level differences.",
-                   .choices = {{"auto", "Automatic"}, {"rigid", "Rigid sphere"}, {"open", "Free air"}}}),
-        parameter(EARMATCH_FIELD(Setup, array.radiusM),
-                  {.key = "radius",
-                   .label = "Radius",
-                   .unit = "mm",
-                   .help = "The body's radius. A preset's microphones move with it; a file's stay put.",
-                   .range = {0.001, limits::kMicrophoneDistanceM},
-                   .slider = {0.02, 0.2},
-                   .step = 0.001,
-                   .zeroMeans = "auto",
-                   .shownTimes = 1000}),
+        parameter(
+            EARMATCH_FIELD(Setup, array.body),
+            {.key = "body",
+             .label = "Body",
+             .help = "A rigid sphere shades its microphones as a head does, which helps the level "
+                     "differences.",
+             .choices = {{"auto", "Automatic"}, {"rigid", "Rigid sphere"}, {"open", "Free air"}}}),
+        parameter(
+            EARMATCH_FIELD(Setup, array.radiusM),
+            {.key = "radius",
+             .label = "Radius",
+             .unit = "mm",
+             .help = "The body's radius. A preset's microphones move with it; a file's stay put.",
+             .range = {0.001, limits::kMicrophoneDistanceM},
+             .slider = {0.02, 0.2},
+             .step = 0.001,
+             .zeroMeans = "auto",
+             .shownTimes = 1000}),
         parameter(EARMATCH_FIELD(Setup, hrtf.source),
                   {.key = "hrtf",
                    .label = "HRTF",
-                   .help = "The ears to match: a SOFA file, or spherical-head. The default is libmysofa's MIT KEMAR.",
+                   .help = "The ears to match: a SOFA file, or spherical-head. The default is "
+                           "libmysofa's MIT KEMAR.",
                    .choices = {{"", "Default"}, {kSphericalHead, "Spherical head"}},
                    .kind = ParameterInfo::Kind::File}),
         parameter(EARMATCH_FIELD(Setup, array.import.channels),
@@ -69,13 +78,14 @@ Parameters<Setup> sourceAndImportParameters() {
                   {.key = "mirror",
                    .label = "Azimuth runs clockwise",
                    .help = "Swaps left and right, for labs that count azimuth clockwise."}),
-        parameter(EARMATCH_FIELD(Setup, array.import.bandLowHz), {.key = "band-low",
-                                                                  .label = "Usable from",
-                                                                  .unit = "Hz",
-                                                                  .help = "Below this a measured array is not boosted.",
-                                                                  .range = {1, 1000},
-                                                                  .step = 10,
-                                                                  .zeroMeans = "auto"}),
+        parameter(EARMATCH_FIELD(Setup, array.import.bandLowHz),
+                  {.key = "band-low",
+                   .label = "Usable from",
+                   .unit = "Hz",
+                   .help = "Below this a measured array is not boosted.",
+                   .range = {1, 1000},
+                   .step = 10,
+                   .zeroMeans = "auto"}),
         parameter(EARMATCH_FIELD(Setup, array.import.bandHighHz),
                   {.key = "band-high",
                    .label = "Usable to",
@@ -87,7 +97,8 @@ Parameters<Setup> sourceAndImportParameters() {
         parameter(EARMATCH_FIELD(Setup, array.import.retime),
                   {.key = "retime",
                    .label = "Re-time each direction",
-                   .help = "Removes timing jitter between measured directions, which sharpens the low band."}),
+                   .help = "Removes timing jitter between measured directions, which sharpens the "
+                           "low band."}),
         parameter(EARMATCH_FIELD(Setup, array.import.conjugate),
                   {.key = "conjugate",
                    .label = "Opposite sign of phase",
@@ -107,18 +118,21 @@ Parameters<Setup> arrayMendingParameters() {
                              .shownTimes = 1000};
     };
     const auto turn = [](const char* key, const char* label) {
-        return ParameterInfo{.key = key,
-                             .label = label,
-                             .unit = "°",
-                             .help = "Turns all the microphones about the head's centre, as a head would turn.",
-                             .range = {-360, 360},
-                             .slider = {-90, 90}};
+        return ParameterInfo{
+            .key = key,
+            .label = label,
+            .unit = "°",
+            .help = "Turns all the microphones about the head's centre, as a head would turn.",
+            .range = {-360, 360},
+            .slider = {-90, 90}};
     };
     return {
-        parameter(EARMATCH_FIELD(Setup, array.import.leaveOut),
-                  {.key = "leave-out",
-                   .label = "Leave out",
-                   .help = "Measured directions not to use, by their numbers in the file, such as 31-41."}),
+        parameter(
+            EARMATCH_FIELD(Setup, array.import.leaveOut),
+            {.key = "leave-out",
+             .label = "Leave out",
+             .help =
+                 "Measured directions not to use, by their numbers in the file, such as 31-41."}),
         parameter(EARMATCH_FIELD(Setup, array.muted),
                   {.key = "mute",
                    .label = "Muted",
@@ -126,14 +140,17 @@ Parameters<Setup> arrayMendingParameters() {
         parameter(EARMATCH_FIELD(Setup, array.placement.fitsHead),
                   {.key = "fit-head",
                    .label = "Fit a head",
-                   .help = "Puts a head where it would wear these microphones, wherever their origin is. It has the "
-                           "given radius, or else the likeliest."}),
+                   .help = "Puts a head where it would wear these microphones, wherever their "
+                           "origin is. It has the given radius, or else the likeliest."}),
         parameter(EARMATCH_FIELD(Setup, array.placement.shiftM.x), shift("shift-front", "Forward")),
         parameter(EARMATCH_FIELD(Setup, array.placement.shiftM.y), shift("shift-left", "Left")),
         parameter(EARMATCH_FIELD(Setup, array.placement.shiftM.z), shift("shift-up", "Up")),
-        parameter(EARMATCH_FIELD(Setup, array.placement.turn.yawDeg), turn("turn-yaw", "Turn left")),
-        parameter(EARMATCH_FIELD(Setup, array.placement.turn.pitchDeg), turn("turn-pitch", "Tip down")),
-        parameter(EARMATCH_FIELD(Setup, array.placement.turn.rollDeg), turn("turn-roll", "Lean right")),
+        parameter(EARMATCH_FIELD(Setup, array.placement.turn.yawDeg),
+                  turn("turn-yaw", "Turn left")),
+        parameter(EARMATCH_FIELD(Setup, array.placement.turn.pitchDeg),
+                  turn("turn-pitch", "Tip down")),
+        parameter(EARMATCH_FIELD(Setup, array.placement.turn.rollDeg),
+                  turn("turn-roll", "Lean right")),
     };
 }
 
@@ -143,23 +160,27 @@ Parameters<Setup> hrtfParameters() {
         parameter(EARMATCH_FIELD(Setup, hrtf.options.retime),
                   {.key = "hrtf-retime",
                    .label = "Re-time the HRTF",
-                   .help = "Evens out the timing between the HRTF's directions. ITD and ILD stay as they are."},
+                   .help = "Evens out the timing between the HRTF's directions. ITD and ILD stay "
+                           "as they are."},
+                  measured),
+        parameter(EARMATCH_FIELD(Setup, hrtf.options.mirror),
+                  {.key = "hrtf-mirror",
+                   .label = "Mirror the azimuths",
+                   .help = "For a set whose azimuths run clockwise. With swapped ears too, it "
+                           "gives the mirrored head."},
+                  measured),
+        parameter(EARMATCH_FIELD(Setup, hrtf.options.swapEars),
+                  {.key = "hrtf-swap-ears",
+                   .label = "Swap the ears",
+                   .help = "For a set that has the right ear first."},
                   measured),
         parameter(
-            EARMATCH_FIELD(Setup, hrtf.options.mirror),
-            {.key = "hrtf-mirror",
-             .label = "Mirror the azimuths",
-             .help = "For a set whose azimuths run clockwise. With swapped ears too, it gives the mirrored head."},
+            EARMATCH_FIELD(Setup, hrtf.options.leaveOut),
+            {.key = "hrtf-leave-out",
+             .label = "Leave out",
+             .help =
+                 "The HRTF's directions not to use, by their numbers in the file, such as 31-41."},
             measured),
-        parameter(
-            EARMATCH_FIELD(Setup, hrtf.options.swapEars),
-            {.key = "hrtf-swap-ears", .label = "Swap the ears", .help = "For a set that has the right ear first."},
-            measured),
-        parameter(EARMATCH_FIELD(Setup, hrtf.options.leaveOut),
-                  {.key = "hrtf-leave-out",
-                   .label = "Leave out",
-                   .help = "The HRTF's directions not to use, by their numbers in the file, such as 31-41."},
-                  measured),
     };
 }
 

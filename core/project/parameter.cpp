@@ -1,5 +1,10 @@
 #include "core/project/parameter.h"
 
+#include <fmt/format.h>
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
 #include "core/base/error.h"
 #include "core/base/text.h"
 
@@ -11,13 +16,16 @@ Value ParameterInfo::parse(const std::string& text) const {
         const std::string word = lowered(text);
         const bool on = word == "true" || word == "on" || word == "yes" || word == "1";
         if (!on && word != "false" && word != "off" && word != "no" && word != "0")
-            fail("--{} is \"{}\". Give on or off.", key, excerpt(text));
+            fail("⟦{}⟧ is \"{}\". Give on or off.", key, excerpt(text));
         value = on;
     } else if (kind == Kind::Number || kind == Kind::Integer) {
-        const std::optional<double> number = parseNumber(replaced(std::string(trimmed(text)), "−", "-"));
+        const std::optional<double> number =
+            parseNumber(replaced(std::string(trimmed(text)), "−", "-"));
         if (!number)
-            fail("--{} is \"{}\", which is not a number. Give one from {} to {}, with a decimal point.", key,
-                 excerpt(text), range.least, range.most);
+            fail(
+                "⟦{}⟧ is \"{}\", which is not a number. Give one from {} to {}, with a decimal "
+                "point.",
+                key, excerpt(text), range.least, range.most);
         value = *number;
     }
     check(value);
@@ -27,23 +35,26 @@ Value ParameterInfo::parse(const std::string& text) const {
 void ParameterInfo::check(const Value& value) const {
     const bool numeric = kind == Kind::Number || kind == Kind::Integer;
     if (value.index() != (numeric ? 0 : kind == Kind::Toggle ? 1 : 2)) {
-        fail("--{} is {}. Give {}.", key, excerpt(format(value)),
+        fail("⟦{}⟧ is {}. Give {}.", key, excerpt(format(value)),
              numeric                ? "a number"
              : kind == Kind::Toggle ? "true or false"
                                     : "text");
     }
     if (numeric) {
         const double number = std::get<double>(value);
-        if (!(number >= range.least && number <= range.most) && !(number == 0 && !zeroMeans.empty())) {
-            fail("--{} is {}, which is out of range. Give a value from {} to {}{}.", key, number, range.least,
-                 range.most, unit.empty() || shownTimes != 1 ? "" : " " + unit);
+        if (!(number >= range.least && number <= range.most) &&
+            !(number == 0 && !zeroMeans.empty())) {
+            fail("⟦{}⟧ is {}, which is out of range. Give a value from {} to {}{}.", key, number,
+                 range.least, range.most, unit.empty() || shownTimes != 1 ? "" : " " + unit);
         }
         if (kind == Kind::Integer && number != std::floor(number))
-            fail("--{} is {}. Give a whole number.", key, number);
-    } else if (kind == Kind::Choice && std::ranges::count(choices, std::get<std::string>(value), &Choice::key) == 0) {
+            fail("⟦{}⟧ is {}. Give a whole number.", key, number);
+    } else if (kind == Kind::Choice &&
+               std::ranges::count(choices, std::get<std::string>(value), &Choice::key) == 0) {
         std::vector<std::string> keys(choices.size());
         std::ranges::transform(choices, keys.begin(), &Choice::key);
-        fail("--{} is \"{}\", which is not known. Use one of {}.", key, excerpt(format(value)), joined(keys, ", "));
+        fail("⟦{}⟧ is \"{}\", which is not known. Use one of {}.", key, excerpt(format(value)),
+             joined(keys, ", "));
     } else if (checkText) {
         checkText(std::get<std::string>(value));
     }
@@ -59,7 +70,8 @@ std::string ParameterInfo::shown(const Value& value) const {
     if (const double* number = std::get_if<double>(&value)) {
         if (*number == 0 && !zeroMeans.empty()) return zeroMeans;
         if (std::isinf(*number)) return "∞";
-        const std::string digits = replaced(fmt::format("{:.6g}", *number * shownTimes + 0.0), "-", "−");
+        const std::string digits =
+            replaced(fmt::format("{:.6g}", *number * shownTimes + 0.0), "-", "−");
         return digits + (unit.empty() || unit == "°" ? "" : " ") + unit;
     }
     const auto choice = std::ranges::find(choices, format(value), &Choice::key);

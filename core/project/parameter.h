@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <string>
 #include <type_traits>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -16,7 +18,8 @@ struct Choice {
     std::string key, label;
 };
 
-/// A setting, declared once. The command line's flag, the project's JSON key and the window's control all come from it.
+/// A setting, declared once. The command line's flag, the project's JSON key and the window's
+/// control all come from it.
 struct ParameterInfo {
     enum class Kind { Number, Integer, Toggle, Choice, Text, File };
     struct Range {
@@ -27,7 +30,8 @@ struct ParameterInfo {
     std::string label, unit;
     std::string help;  // what it does to the sound
     Range range;
-    /// For the window: the useful part of the range, if it is to have a slider, and the finest step.
+    /// For the window: the useful part of the range, if it is to have a slider, and the finest
+    /// step.
     Range slider;
     double step = 1;
     bool logarithmic = false;
@@ -37,8 +41,9 @@ struct ParameterInfo {
     std::vector<Choice> choices;
     std::function<void(const std::string&)> checkText;
     Kind kind = Kind::Number;
-    /// Left out of stored files while it has its default. Sweeps, tests and studies know a setup by a hash of its JSON,
-    /// so every setting that is added to a setup after the first release needs this.
+    /// Left out of stored files while it has its default. Sweeps, tests and studies know a setup by
+    /// a hash of its JSON, so every setting that is added to a setup after the first release needs
+    /// this.
     bool storedOnlyIfSet = false;
 
     /// Refuses text that is not such a value, or is out of range.
@@ -62,22 +67,25 @@ struct Parameter : ParameterInfo {
 template <class Owner>
 using Parameters = std::vector<Parameter<Owner>>;
 
-/// Ties `info` to the field that `field` finds in an owner. The field's type gives the kind; an enum's values are
-/// the choices, in order.
+/// Ties `info` to the field that `field` finds in an owner. The field's type gives the kind; an
+/// enum's values are the choices, in order.
 template <class Owner, class Field>
 Parameter<Owner> parameter(Field& (*field)(Owner&), ParameterInfo info,
                            std::type_identity_t<std::function<bool(const Owner&)>> applies = {}) {
     using Kind = ParameterInfo::Kind;
     Parameter<Owner> made{std::move(info), {}, {}, std::move(applies)};
-    const auto read = [field](const Owner& owner) -> const Field& { return field(const_cast<Owner&>(owner)); };
+    const auto read = [field](const Owner& owner) -> const Field& {
+        return field(const_cast<Owner&>(owner));
+    };
     if constexpr (std::is_enum_v<Field>) {
         made.kind = Kind::Choice;
         made.get = [read, choices = made.choices](const Owner& owner) {
             return choices[static_cast<int>(read(owner))].key;
         };
         made.set = [field, choices = made.choices](Owner& owner, const Value& value) {
-            field(owner) = static_cast<Field>(std::ranges::find(choices, std::get<std::string>(value), &Choice::key) -
-                                              choices.begin());
+            field(owner) = static_cast<Field>(
+                std::ranges::find(choices, std::get<std::string>(value), &Choice::key) -
+                choices.begin());
         };
     } else {
         using Stored = std::conditional_t<std::is_same_v<Field, int>, double, Field>;

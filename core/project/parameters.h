@@ -1,5 +1,12 @@
 #pragma once
 
+#include <string>
+
+#include "core/analysis/layout_search.h"
+#include "core/analysis/studies.h"
+#include "core/listen/playback.h"
+#include "core/listen/scene.h"
+#include "core/listen/tracker_options.h"
 #include "core/project/parameter.h"
 #include "core/project/project.h"
 
@@ -7,7 +14,8 @@
 namespace earmatch {
 
 const Parameters<Setup>& setupParameters();
-/// The first of those: the ones that say what the array and the HRTF are. The rest are the design's.
+/// The first of those: the ones that say what the array and the HRTF are. The rest are the
+/// design's.
 Parameters<Setup> inputParameters();
 const Parameters<Scene>& sceneParameters();
 const Parameters<Source>& sourceParameters();
@@ -16,7 +24,8 @@ const Parameters<TrackerOptions>& trackerParameters();
 const Parameters<SearchOptions>& searchParameters();
 const Parameters<Tolerances>& toleranceParameters();
 
-/// Sets one parameter of a setup. Another array or HRTF does not inherit the old one's edits or options.
+/// Sets one parameter of a setup. Another array or HRTF does not inherit the old one's edits or
+/// options.
 void setParameter(Setup& setup, const std::string& key, const Value& value);
 
 }  // namespace earmatch

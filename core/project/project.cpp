@@ -1,6 +1,22 @@
 #include "core/project/project.h"
 
+#include <fmt/format.h>
+#include <algorithm>
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <system_error>
+#include <vector>
+
+#include "core/acoustics/array.h"
+#include "core/acoustics/layout.h"
+#include "core/base/error.h"
+#include "core/base/numbers.h"
 #include "core/base/text.h"
+#include "core/design/methods.h"
+#include "core/listen/scene.h"
+#include "core/listen/signals.h"
+#include "core/project/parameter.h"
 #include "core/project/parameters.h"
 
 namespace earmatch {
@@ -11,9 +27,12 @@ std::vector<Path> filesNamedAsAnyOf(const std::vector<Path>& wanted, const Path&
     constexpr int kMostEntries = 200'000;
     std::vector<Path> found;
     std::error_code error;
-    fs::recursive_directory_iterator entry(folder, fs::directory_options::skip_permission_denied, error);
-    for (int seen = 0; !error && entry != fs::end(entry) && seen < kMostEntries; entry.increment(error), ++seen) {
-        if (std::ranges::count(wanted, entry->path().filename(), &Path::filename) > 0) found.push_back(entry->path());
+    fs::recursive_directory_iterator entry(folder, fs::directory_options::skip_permission_denied,
+                                           error);
+    for (int seen = 0; !error && entry != fs::end(entry) && seen < kMostEntries;
+         entry.increment(error), ++seen) {
+        if (std::ranges::count(wanted, entry->path().filename(), &Path::filename) > 0)
+            found.push_back(entry->path());
     }
     return found;
 }
@@ -21,11 +40,14 @@ std::vector<Path> filesNamedAsAnyOf(const std::vector<Path>& wanted, const Path&
 /// How many names two paths share at their ends: the file's, then its folder's, and so on.
 int sharedEnding(Path a, Path b) {
     int shared = 0;
-    for (; a.has_filename() && a.filename() == b.filename(); a = a.parent_path(), b = b.parent_path()) ++shared;
+    for (; a.has_filename() && a.filename() == b.filename();
+         a = a.parent_path(), b = b.parent_path())
+        ++shared;
     return shared;
 }
 
-/// The one of `others` that shares the longest ending with `file`; empty if none shares any, or if two tie.
+/// The one of `others` that shares the longest ending with `file`; empty if none shares any, or if
+/// two tie.
 Path onlyBestMatch(const Path& file, const std::vector<Path>& others) {
     Path best;
     int most = 0;
@@ -41,13 +63,16 @@ Path onlyBestMatch(const Path& file, const std::vector<Path>& others) {
 std::string shortNameOf(const ArraySpec& array) {
     if (!array.edited.empty()) {
         const auto used = std::ranges::count(array.edited, false, &Microphone::muted);
-        return fmt::format("{} mic{}{}", used, used == 1 ? "" : "s", array.body == Body::Open ? " in free air" : "");
+        return fmt::format("{} mic{}{}", used, used == 1 ? "" : "s",
+                           array.body == Body::Open ? " in free air" : "");
     }
     if (array == ArraySpec()) return "";
     const std::string name = Path(array.source).stem().string();
-    if (!array.import.channels.empty()) return fmt::format("{}, channels {}", name, array.import.channels);
+    if (!array.import.channels.empty())
+        return fmt::format("{}, channels {}", name, array.import.channels);
     if (!array.muted.empty()) return fmt::format("{} without {}", name, array.muted);
-    const bool changedPreset = findPreset(array.source) != nullptr && array != ArraySpec{array.source};
+    const bool changedPreset =
+        findPreset(array.source) != nullptr && array != ArraySpec{array.source};
     return changedPreset ? "altered " + name : name;
 }
 
@@ -56,7 +81,8 @@ std::string asPhrase(const ParameterInfo& parameter, const Value& value) {
     const std::string& label = parameter.label;
     const bool abbreviated = label.size() > 1 && lowered(label.substr(1)) != label.substr(1);
     const bool chosen = parameter.kind == ParameterInfo::Kind::Choice;
-    return (abbreviated ? label : lowered(label)) + " " + (chosen ? parameter.format(value) : parameter.shown(value));
+    return (abbreviated ? label : lowered(label)) + " " +
+           (chosen ? parameter.format(value) : parameter.shown(value));
 }
 
 }  // namespace
@@ -71,7 +97,8 @@ ArraySpec ArraySpec::withLayout(const Layout& layout) const {
 ArraySpec ArraySpec::with(const SearchResult& found, const Array& searched) const {
     if (found.channels.empty()) return ofLayout(found.layout);
     std::vector<int> inFile(found.channels.size());
-    std::ranges::transform(found.channels, inFile.begin(), [&](int m) { return searched.chosenChannels[m]; });
+    std::ranges::transform(found.channels, inFile.begin(),
+                           [&](int m) { return searched.chosenChannels[m]; });
     ArraySpec chosen = *this;
     chosen.import.channels = formatIndexList(inFile);
     return chosen;
@@ -85,7 +112,8 @@ Setup asFirstEdition(Setup setup) {
 }
 
 void forEachFile(Setup& setup, const std::function<void(std::string&)>& visit) {
-    if (setup.array.edited.empty() && !setup.array.source.empty() && findPreset(setup.array.source) == nullptr)
+    if (setup.array.edited.empty() && !setup.array.source.empty() &&
+        findPreset(setup.array.source) == nullptr)
         visit(setup.array.source);
     if (!setup.hrtf.source.empty() && setup.hrtf.source != kSphericalHead) visit(setup.hrtf.source);
 }
@@ -115,7 +143,8 @@ std::vector<Path> filesOf(Project project) {
 std::vector<Path> missingFiles(const Project& project) {
     std::vector<Path> files = filesOf(project);
     std::error_code unreadable;
-    std::erase_if(files, [&](const Path& file) { return std::filesystem::exists(file, unreadable); });
+    std::erase_if(files,
+                  [&](const Path& file) { return std::filesystem::exists(file, unreadable); });
     return files;
 }
 
@@ -124,10 +153,12 @@ int relocateFiles(Project& project, const Path& folder) {
     const std::vector<Path> candidates = filesNamedAsAnyOf(missing, folder);
     int found = 0;
     for (const Path& lost : missing) {
-        // Each must be the other's best match, or two listeners' files of one name could trade places.
+        // Each must be the other's best match, or two listeners' files of one name could trade
+        // places.
         const Path match = onlyBestMatch(lost, candidates);
         if (match.empty() || onlyBestMatch(match, missing) != lost) continue;
-        forEachFile(project, [&](std::string& name) { name = name == lost ? match.string() : name; });
+        forEachFile(project,
+                    [&](std::string& name) { name = name == lost ? match.string() : name; });
         ++found;
     }
     return found;
@@ -135,14 +166,16 @@ int relocateFiles(Project& project, const Path& folder) {
 
 std::string suggestedName(const Setup& setup) {
     constexpr int kMostParts = 3;
-    std::vector<std::string> parts = {findMethod(setup.design.method).label, shortNameOf(setup.array)};
+    std::vector<std::string> parts = {findMethod(setup.design.method).label,
+                                      shortNameOf(setup.array)};
     const Setup designAlone{.design = setup.design};
     for (const Parameter<Setup>& parameter : setupParameters()) {
         const Value value = parameter.get(designAlone);
         if (parameter.key != "method" && parameter.appliesTo(setup) && value != parameter.get({}))
             parts.push_back(asPhrase(parameter, value));
     }
-    parts.push_back(setup.hrtf.source == kSphericalHead ? "spherical head" : Path(setup.hrtf.source).stem().string());
+    parts.push_back(setup.hrtf.source == kSphericalHead ? "spherical head"
+                                                        : Path(setup.hrtf.source).stem().string());
     std::erase(parts, "");
     parts.resize(std::min(count(parts), kMostParts));
     return joined(parts, ", ");

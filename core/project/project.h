@@ -1,11 +1,24 @@
 #pragma once
 
+#include <functional>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/acoustics/array.h"
+#include "core/acoustics/hrtf.h"
+#include "core/acoustics/layout.h"
 #include "core/acoustics/placement.h"
 #include "core/analysis/layout_search.h"
 #include "core/analysis/studies.h"
-#include "core/audition/audition.h"
-#include "core/audition/tracker_options.h"
+#include "core/base/error.h"
+#include "core/design/options.h"
 #include "core/io/import_options.h"
+#include "core/listen/playback.h"
+#include "core/listen/render_set_builder.h"
+#include "core/listen/scene.h"
+#include "core/listen/tracker_options.h"
 
 namespace earmatch {
 
@@ -18,12 +31,14 @@ struct ArraySpec {
     /// A layout that was edited or searched for. It stands in for the source's microphones.
     std::vector<Microphone> edited;
     Placement placement;
-    /// By the source's channels: those to mute, such as "2,5", and names in place of the source's own.
+    /// By the source's channels: those to mute, such as "2,5", and names in place of the source's
+    /// own.
     std::string muted;
     std::vector<std::string> names;
 
     static ArraySpec ofLayout(const Layout& layout) {
-        return {"", layout.rigid ? Body::Rigid : Body::Open, layout.radiusM, {}, layout.microphones};
+        return {
+            "", layout.rigid ? Body::Rigid : Body::Open, layout.radiusM, {}, layout.microphones};
     }
     /// A spec that loads as `layout`, and keeps this one's turn and shift as settings.
     ArraySpec withLayout(const Layout& layout) const;
@@ -35,7 +50,8 @@ struct ArraySpec {
 /// Where an HRTF comes from. A name alone stands for that set as it is.
 struct HrtfSpec {
     HrtfSpec() = default;
-    HrtfSpec(std::string name, HrtfOptions mends = {}) : source(std::move(name)), options(std::move(mends)) {}
+    HrtfSpec(std::string name, HrtfOptions mends = {})
+        : source(std::move(name)), options(std::move(mends)) {}
     HrtfSpec(const char* name) : source(name) {}
     HrtfSpec(const Path& file) : source(file.string()) {}
 
@@ -96,12 +112,16 @@ struct Project {
     /// The oldest first. Each is shown only while its inputs are the present ones.
     std::vector<std::shared_ptr<const FinishedStudy>> studies;
 
-    /// What the window starts with. The command line starts with Project(), whose HRTF and level are as they come.
-    static Project fresh() { return {.setup = {.hrtf = HrtfSpec::chosen("")}, .scene = presetScene("free-field")}; }
+    /// What the window starts with. The command line starts with Project(), whose HRTF and level
+    /// are as they come.
+    static Project fresh() {
+        return {.setup = {.hrtf = HrtfSpec::chosen("")}, .scene = presetScene("free-field")};
+    }
     bool operator==(const Project&) const = default;
 };
 
-/// Calls `visit` with each name in a setup, scene or project that is a file, and not a preset or built-in.
+/// Calls `visit` with each name in a setup, scene or project that is a file, and not a preset or
+/// built-in.
 void forEachFile(Setup& setup, const std::function<void(std::string&)>& visit);
 void forEachFile(Scene& scene, const std::function<void(std::string&)>& visit);
 void forEachFile(Project& project, const std::function<void(std::string&)>& visit);
@@ -109,11 +129,12 @@ void forEachFile(Project& project, const std::function<void(std::string&)>& visi
 std::vector<Path> filesOf(Project project);
 std::vector<Path> missingFiles(const Project& project);
 
-/// Looks for each missing file in `folder` and below, by its name and then by its folders' names. One that could be
-/// either of two files stays missing. Returns how many were found.
+/// Looks for each missing file in `folder` and below, by its name and then by its folders' names.
+/// One that could be either of two files stays missing. Returns how many were found.
 int relocateFiles(Project& project, const Path& folder);
 
-/// A short name for a design that tells how it differs from the defaults, such as "iMagLS, circle12, yaw 30°".
+/// A short name for a design that tells how it differs from the defaults, such as "iMagLS,
+/// circle12, yaw 30°".
 std::string suggestedName(const Setup& setup);
 
 }  // namespace earmatch

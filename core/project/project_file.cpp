@@ -1,9 +1,18 @@
 #include "core/project/project_file.h"
 
+#include <algorithm>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "core/base/error.h"
 #include "core/base/limits.h"
+#include "core/base/numbers.h"
 #include "core/io/files.h"
+#include "core/io/json_file.h"
 #include "core/io/text_file.h"
 #include "core/project/finished_study.h"
+#include "core/project/parameters.h"
 #include "core/project/project_json.h"
 
 namespace earmatch {
@@ -22,14 +31,16 @@ Project projectFrom(const Json& document) {
                     searchFrom(part("search")),
                     ownerFrom(toleranceParameters(), part("tolerances"))};
     for (const Json& pinned : listIn(document, "pinned", limits::kPinnedDesigns)) {
-        const double colour =
-            std::clamp(pinned.value("colour", count(project.pinned) + 1.0), 1.0, 1.0 * limits::kPinnedDesigns);
-        project.pinned.push_back({pinned.at("name"), setupFrom(pinned.at("setup")), nearestInt(colour)});
+        const double colour = std::clamp(pinned.value("colour", count(project.pinned) + 1.0), 1.0,
+                                         1.0 * limits::kPinnedDesigns);
+        project.pinned.push_back(
+            {pinned.at("name"), setupFrom(pinned.at("setup")), nearestInt(colour)});
     }
-    project.view = {part("view").value("page", project.view.page), part("view").value("plots", project.view.plots)};
+    project.view = {part("view").value("page", project.view.page),
+                    part("view").value("plots", project.view.plots)};
     const Json lesson = part("lesson");
-    project.lesson = {lesson.value("title", ""), lesson.value("explanation", ""), lesson.value("try", ""),
-                      lesson.value("listen", "")};
+    project.lesson = {lesson.value("title", ""), lesson.value("explanation", ""),
+                      lesson.value("try", ""), lesson.value("listen", "")};
     for (const Json& study : listIn(document, "studies", limits::kKeptStudies))
         project.studies.push_back(std::make_shared<const FinishedStudy>(studyFrom(study)));
     return project;
@@ -68,7 +79,8 @@ std::string formatProject(Project project, const Path& folder) {
                               {"try", lesson.tryThis},
                               {"listen", lesson.listenFor}};
     }
-    for (const FinishedStudyPtr& study : project.studies) document["studies"].push_back(toJson(*study));
+    for (const FinishedStudyPtr& study : project.studies)
+        document["studies"].push_back(toJson(*study));
     return formatJson(document);
 }
 
@@ -80,7 +92,8 @@ Project parseProject(std::string_view text, const Path& folder) {
 
 void saveProject(const Path& file, const Project& project) {
     if (isFromNewerVersion(file))
-        failIn(file, "It was saved by a newer Earmatch, and is left untouched. Save under another name.");
+        failIn(file,
+               "It was saved by a newer Earmatch, and is left untouched. Save under another name.");
     checkNotAnInput(file, filesOf(project));
     writeFile(file, formatProject(project, folderOf(file)));
 }

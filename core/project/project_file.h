@@ -1,5 +1,9 @@
 #pragma once
 
+#include <string>
+#include <string_view>
+
+#include "core/base/error.h"
 #include "core/project/project.h"
 
 namespace earmatch {

@@ -1,7 +1,25 @@
 #include "core/project/project_json.h"
 
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <string>
+#include <system_error>
+#include <variant>
+#include <vector>
+
+#include "core/acoustics/decay.h"
+#include "core/acoustics/layout.h"
+#include "core/analysis/layout_search.h"
+#include "core/analysis/mounting_paths.h"
+#include "core/base/error.h"
 #include "core/base/limits.h"
+#include "core/base/numbers.h"
 #include "core/base/text.h"
+#include "core/listen/scene.h"
+#include "core/project/parameter.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 namespace {
@@ -22,7 +40,8 @@ Vec3 vectorFrom(const Json& json) {
 Json toJson(const ParameterInfo& parameter, const Value& value) {
     if (const double* number = std::get_if<double>(&value)) {
         if (std::isinf(*number)) return "inf";
-        return parameter.kind == ParameterInfo::Kind::Integer ? Json(nearestInt(*number)) : Json(*number);
+        return parameter.kind == ParameterInfo::Kind::Integer ? Json(nearestInt(*number))
+                                                              : Json(*number);
     }
     if (const bool* on = std::get_if<bool>(&value)) return *on;
     return std::get<std::string>(value);
@@ -39,10 +58,12 @@ Value valueFrom(const ParameterInfo& parameter, const Json& json) {
 
 void checkKeys(const Json& object, const std::vector<std::string>& known) {
     if (!object.is_object())
-        fail("It has {} where settings in braces belong. Mend it, or go back to a saved copy.", object.type_name());
+        fail("It has {} where settings in braces belong. Mend it, or go back to a saved copy.",
+             object.type_name());
     for (const auto& item : object.items()) {
         if (std::ranges::count(known, item.key()) == 0)
-            fail("Its setting \"{}\" is not known. Mend its spelling, or remove it.", excerpt(item.key()));
+            fail("Its setting \"{}\" is not known. Mend its spelling, or remove it.",
+                 excerpt(item.key()));
     }
 }
 
@@ -68,13 +89,16 @@ Json toJson(const Setup& setup) {
 
 Setup setupFrom(const Json& object) {
     Setup setup = ownerFrom(setupParameters(), object, {"microphones", "channel_names"});
-    for (const Json& name : listIn(object, "channel_names", limits::kMicrophones)) setup.array.names.push_back(name);
+    for (const Json& name : listIn(object, "channel_names", limits::kMicrophones))
+        setup.array.names.push_back(name);
     for (const Json& m : listIn(object, "microphones", limits::kMicrophones)) {
         const Microphone& read = setup.array.edited.emplace_back(
             Microphone{m.value("name", ""), vectorFrom(m.at("position_m")), m.value("muted", false),
                        m.value("gradient", 0.0), vectorFrom(m.value("aim", toJson(Vec3{})))});
         if (read.gradient < 0 || read.gradient > 1 || !(length(read.aim) < 1e6))
-            fail("A microphone's gradient or aim is out of range. Give a gradient from 0 to 1 and a unit vector.");
+            fail(
+                "A microphone's gradient or aim is out of range. Give a gradient from 0 to 1 and a "
+                "unit vector.");
     }
     return setup;
 }
@@ -92,7 +116,8 @@ Json toJson(const SearchOptions& search) {
 SearchOptions searchFrom(const Json& object) {
     SearchOptions search = ownerFrom(searchParameters(), object, {"paths"});
     for (const Json& stored : listIn(object, "paths", limits::kPathPoints)) {
-        MountingPath& path = search.paths.emplace_back(MountingPath{.onBody = stored.value("on_body", true)});
+        MountingPath& path =
+            search.paths.emplace_back(MountingPath{.onBody = stored.value("on_body", true)});
         for (const Json& point : listIn(stored, "points", limits::kPathPoints))
             path.points.push_back(vectorFrom(point));
     }
@@ -103,7 +128,8 @@ SearchOptions searchFrom(const Json& object) {
 Json toJson(const Scene& scene) {
     Json object = toJson(sceneParameters(), scene);
     object["absorption"] = scene.room.absorption;
-    for (const Source& source : scene.sources) object["sources"].push_back(toJson(sourceParameters(), source));
+    for (const Source& source : scene.sources)
+        object["sources"].push_back(toJson(sourceParameters(), source));
     return object;
 }
 
@@ -116,26 +142,33 @@ Scene sceneFrom(const Json& object) {
     }
     const Json sources = listIn(object, "sources", limits::kSources);
     if (!sources.empty()) scene.sources.clear();
-    for (const Json& source : sources) scene.sources.push_back(ownerFrom(sourceParameters(), source));
+    for (const Json& source : sources)
+        scene.sources.push_back(ownerFrom(sourceParameters(), source));
     return scene;
 }
 
 std::string storedPath(const std::string& file, const Path& folder) {
-    // Links among the folders are resolved, or ".." would lead elsewhere. The file itself may stay a link.
+    // Links among the folders are resolved, or ".." would lead elsewhere. The file itself may stay
+    // a link.
     std::error_code unresolved;
-    const Path absolute = fs::absolute(file), real = fs::weakly_canonical(absolute.parent_path(), unresolved);
-    const Path whole = unresolved ? absolute : real / absolute.filename(), relative = whole.lexically_relative(folder);
+    const Path absolute = fs::absolute(file);
+    const Path real = fs::weakly_canonical(absolute.parent_path(), unresolved);
+    const Path whole = unresolved ? absolute : real / absolute.filename();
+    const Path relative = whole.lexically_relative(folder);
     if (!isUtf8(relative.generic_string()))
         failIn(file, "Its name is not valid UTF-8, so it cannot be stored. Rename the file.");
     if (relative.empty()) return whole.generic_string();
     // Without an extension it could be mistaken for a preset or a built-in signal.
-    return (relative.has_extension() || relative.has_parent_path() ? "" : "./") + relative.generic_string();
+    return (relative.has_extension() || relative.has_parent_path() ? "" : "./") +
+           relative.generic_string();
 }
 
 std::string resolvedPath(const std::string& stored, const Path& folder) {
     std::error_code unreadable;
     const Path direct = (folder / stored).lexically_normal();
-    return (fs::exists(direct, unreadable) ? direct : (folder / replaced(stored, "\\", "/")).lexically_normal())
+    return (fs::exists(direct, unreadable)
+                ? direct
+                : (folder / replaced(stored, "\\", "/")).lexically_normal())
         .string();
 }
 

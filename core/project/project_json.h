@@ -1,10 +1,18 @@
 #pragma once
 
-#include "core/io/json_file.h"
-#include "core/project/parameters.h"
+#include <string>
+#include <vector>
 
-/// The parts of a project as JSON. A missing key keeps its default; an unknown key or a value out of range is refused.
-/// File names pass through as they are.
+#include "core/analysis/layout_search.h"
+#include "core/base/error.h"
+#include "core/io/json_file.h"
+#include "core/listen/scene.h"
+#include "core/project/parameter.h"
+#include "core/project/parameters.h"
+#include "core/project/project.h"
+
+/// The parts of a project as JSON. A missing key keeps its default; an unknown key or a value out
+/// of range is refused. File names pass through as they are.
 namespace earmatch {
 
 Json toJson(const ParameterInfo& parameter, const Value& value);
@@ -26,7 +34,8 @@ Json toJson(const Parameters<Owner>& parameters, const Owner& owner) {
 
 /// `known` lists further keys, which the caller reads.
 template <class Owner>
-Owner ownerFrom(const Parameters<Owner>& parameters, const Json& object, std::vector<std::string> known = {}) {
+Owner ownerFrom(const Parameters<Owner>& parameters, const Json& object,
+                std::vector<std::string> known = {}) {
     for (const Parameter<Owner>& parameter : parameters) known.push_back(parameter.jsonKey());
     checkKeys(object, known);
     Owner owner;

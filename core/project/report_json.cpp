@@ -1,3 +1,17 @@
+#include <algorithm>
+#include <cmath>
+#include <initializer_list>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/acoustics/array.h"
+#include "core/acoustics/layout.h"
+#include "core/analysis/report.h"
+#include "core/base/error.h"
+#include "core/base/wording.h"
+#include "core/design/design.h"
+#include "core/io/json_file.h"
 #include "core/project/pipeline.h"
 #include "core/project/project_json.h"
 
@@ -20,15 +34,18 @@ Json columns(std::initializer_list<std::pair<const char*, const Curve*>> curves)
 
 }  // namespace
 
-std::string reportJson(const Outcome& outcome, const std::vector<std::pair<double, Summary>>& byDistance) {
+std::string reportJson(const Outcome& outcome, const Wording& wording,
+                       const std::vector<std::pair<double, Summary>>& byDistance) {
     const Design& design = *outcome.design;
     const Array& array = design.array;
-    Json positions = Json::array(), warnings = Json::array();
+    Json positions = Json::array();
+    Json warnings = Json::array();
     for (const Microphone& m : array.layout.microphones) {
         const auto exact = [](double metres) { return std::round(metres * 1e9) / 1e9 + 0.0; };
         positions.push_back({exact(m.positionM.x), exact(m.positionM.y), exact(m.positionM.z)});
     }
-    for (const Warning& warning : outcome.report.warnings) warnings.push_back(warning.text);
+    for (const Warning& warning : outcome.report.warnings)
+        warnings.push_back(worded(warning.text, wording));
     const Summary& s = outcome.report.summary;
     const ByFrequency& f = outcome.report.byFrequency;
     const ByAzimuth& a = outcome.report.byAzimuth;
@@ -52,7 +69,8 @@ std::string reportJson(const Outcome& outcome, const std::vector<std::pair<doubl
           {"latency_ms", rounded(s.latencyMs)},
           {"nmse_db", rounded(s.nmseDb)},
           {"rim_energy_db", rounded(s.rimEnergyDb)}}},
-        {"scored_over", {{"directions", outcome.report.basis.directions}, {"top_hz", outcome.report.basis.topHz}}},
+        {"scored_over",
+         {{"directions", outcome.report.basis.directions}, {"top_hz", outcome.report.basis.topHz}}},
         {"by_frequency", columns({{"hz", &f.hz},
                                   {"design_error_left_db", &f.designErrorLeftDb},
                                   {"design_error_right_db", &f.designErrorRightDb},
@@ -81,7 +99,8 @@ std::string reportJson(const Outcome& outcome, const std::vector<std::pair<doubl
                                 {"ic_reference", &a.reference.coherence},
                                 {"ipd_deg", &a.heard.ipdDeg},
                                 {"ipd_reference_deg", &a.reference.ipdDeg}})},
-        {"by_band", columns({{"hz", &b.hz}, {"ild_error_db", &b.ildErrorDb}, {"level_db", &b.levelDb}})},
+        {"by_band",
+         columns({{"hz", &b.hz}, {"ild_error_db", &b.ildErrorDb}, {"level_db", &b.levelDb}})},
         {"warnings", warnings},
     };
     for (const auto& [distanceM, figures] : byDistance) {

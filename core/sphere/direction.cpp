@@ -1,10 +1,15 @@
 #include "core/sphere/direction.h"
 
+#include <algorithm>
+#include <cmath>
+
 namespace earmatch {
 
 Vec3 direction(double azimuthDeg, double elevationDeg) {
-    const double azimuth = radians(azimuthDeg), elevation = radians(elevationDeg);
-    return {std::cos(elevation) * std::cos(azimuth), std::cos(elevation) * std::sin(azimuth), std::sin(elevation)};
+    const double azimuth = radians(azimuthDeg);
+    const double elevation = radians(elevationDeg);
+    return {std::cos(elevation) * std::cos(azimuth), std::cos(elevation) * std::sin(azimuth),
+            std::sin(elevation)};
 }
 
 double azimuthDeg(const Vec3& v) {
@@ -32,9 +37,12 @@ int nearestIndex(std::span<const Vec3> directions, const Vec3& to) {
 }
 
 Rotation::Rotation(const Pose& pose) {
-    const double cy = std::cos(radians(pose.yawDeg)), sy = std::sin(radians(pose.yawDeg));
-    const double cp = std::cos(radians(pose.pitchDeg)), sp = std::sin(radians(pose.pitchDeg));
-    const double cr = std::cos(radians(pose.rollDeg)), sr = std::sin(radians(pose.rollDeg));
+    const double cy = std::cos(radians(pose.yawDeg));
+    const double sy = std::sin(radians(pose.yawDeg));
+    const double cp = std::cos(radians(pose.pitchDeg));
+    const double sp = std::sin(radians(pose.pitchDeg));
+    const double cr = std::cos(radians(pose.rollDeg));
+    const double sr = std::sin(radians(pose.rollDeg));
     rows_ = {{{cy * cp, cy * sp * sr - sy * cr, cy * sp * cr + sy * sr},
               {sy * cp, sy * sp * sr + cy * cr, sy * sp * cr - cy * sr},
               {-sp, cp * sr, cp * cr}}};
@@ -64,8 +72,10 @@ Vec3 Rotation::axisTimesAngleDeg() const {
 Pose Rotation::pose() const {
     const double pitchDeg = degrees(std::asin(std::clamp(-rows_[2].x, -1.0, 1.0)));
     // Looking straight up or down, yaw and roll turn about the same axis.
-    if (std::abs(rows_[2].x) > 1 - 1e-12) return {degrees(std::atan2(-rows_[0].y, rows_[1].y)), pitchDeg, 0};
-    return {degrees(std::atan2(rows_[1].x, rows_[0].x)), pitchDeg, degrees(std::atan2(rows_[2].y, rows_[2].z))};
+    if (std::abs(rows_[2].x) > 1 - 1e-12)
+        return {degrees(std::atan2(-rows_[0].y, rows_[1].y)), pitchDeg, 0};
+    return {degrees(std::atan2(rows_[1].x, rows_[0].x)), pitchDeg,
+            degrees(std::atan2(rows_[2].y, rows_[2].z))};
 }
 
 Rotation Rotation::inverse() const {

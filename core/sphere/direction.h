@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <span>
 #include <vector>
 
@@ -59,11 +60,14 @@ public:
     static Rotation fromAxes(const Vec3& x, const Vec3& y, const Vec3& z);
 
     Pose pose() const;
-    /// Along its axis, by the right-hand rule, and as long as its angle in degrees. Half a turn has no such sense.
+    /// Along its axis, by the right-hand rule, and as long as its angle in degrees. Half a turn has
+    /// no such sense.
     Vec3 axisTimesAngleDeg() const;
     Rotation inverse() const;
     Rotation operator*(const Rotation& first) const;
-    Vec3 operator*(const Vec3& v) const { return {dot(rows_[0], v), dot(rows_[1], v), dot(rows_[2], v)}; }
+    Vec3 operator*(const Vec3& v) const {
+        return {dot(rows_[0], v), dot(rows_[1], v), dot(rows_[2], v)};
+    }
     Directions operator*(Directions directions) const;
 
 private:

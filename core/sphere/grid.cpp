@@ -1,7 +1,13 @@
 #include "core/sphere/grid.h"
 
+#include <algorithm>
+#include <cassert>
+#include <cmath>
 #include <map>
+#include <utility>
+#include <vector>
 
+#include "core/base/numbers.h"
 #include "core/sphere/harmonics.h"
 
 namespace earmatch {
@@ -11,11 +17,14 @@ struct Ring {
     double height, weight;
 };
 
+/// The roots of the Legendre polynomial of this order, by Newton's method from their usual
+/// estimate. The weights are Gauss's, halved so that they sum to 1.
 std::vector<Ring> gaussLegendreRings(int size) {
     std::vector<Ring> rings;
     std::vector<double> p(size + 1);
     for (int i = 0; i < size; ++i) {
-        double x = -std::cos(kPi * (i + 0.75) / (size + 0.5)), slope = 1;
+        double x = -std::cos(kPi * (i + 0.75) / (size + 0.5));
+        double slope = 1;
         for (int newton = 0; newton < 8; ++newton) {
             legendre(x, p);
             slope = size * (x * p[size] - p[size - 1]) / (x * x - 1);
@@ -28,7 +37,8 @@ std::vector<Ring> gaussLegendreRings(int size) {
 
 void addRing(Grid& grid, const Ring& ring, int size, double firstDeg) {
     for (int i = 0; i < size; ++i) {
-        grid.directions.push_back(direction(firstDeg + 360.0 * i / size, degrees(std::asin(ring.height))));
+        grid.directions.push_back(
+            direction(firstDeg + 360.0 * i / size, degrees(std::asin(ring.height))));
         grid.weights.push_back(ring.weight / size);
     }
 }
@@ -41,11 +51,13 @@ Grid equallyWeighted(Directions directions) {
 }
 
 Grid sphereGrid(int least) {
+    // R such rings hold about 4 R² / π directions.
     for (int rings = std::max(1, static_cast<int>(std::sqrt(least * kPi / 4)) - 2);; ++rings) {
         Grid grid;
         int index = 0;
         for (const Ring& ring : gaussLegendreRings(rings)) {
-            const int size = 2 * std::max(2, nearestInt(rings * std::sqrt(1 - square(ring.height))));
+            const int size =
+                2 * std::max(2, nearestInt(rings * std::sqrt(1 - square(ring.height))));
             const bool staggered = std::min(index, rings - 1 - index) % 2 == 1;
             addRing(grid, ring, size, staggered ? 180.0 / size : 0);
             ++index;
@@ -72,6 +84,7 @@ Grid spiralGrid(int size) {
     for (int i = 0; i < size; ++i) {
         const double height = size > 1 ? -1 + 2.0 * i / (size - 1) : 0;
         const bool pole = i == 0 || i == size - 1;
+        // 3.6 is Saff and Kuijlaars' own constant.
         azimuth = pole ? 0 : azimuth + 3.6 / std::sqrt(size * (1 - height * height));
         directions.push_back(direction(degrees(azimuth), degrees(std::asin(height))));
     }
@@ -81,13 +94,16 @@ Grid spiralGrid(int size) {
 Directions fibonacciDirections(int size) {
     Directions directions;
     for (int i = 0; i < size; ++i) {
-        directions.push_back(direction(i * 180 * (3 - std::sqrt(5.0)), degrees(std::asin(1 - (2.0 * i + 1) / size))));
+        // Equal steps of height have equal areas, and 180 (3 − √5) degrees is the golden angle.
+        directions.push_back(direction(i * 180 * (3 - std::sqrt(5.0)),
+                                       degrees(std::asin(1 - (2.0 * i + 1) / size))));
     }
     return directions;
 }
 
 Grid arcWeighted(Directions ring) {
-    std::sort(ring.begin(), ring.end(), [](const Vec3& a, const Vec3& b) { return azimuthDeg(a) < azimuthDeg(b); });
+    std::sort(ring.begin(), ring.end(),
+              [](const Vec3& a, const Vec3& b) { return azimuthDeg(a) < azimuthDeg(b); });
     const int size = count(ring);
     std::vector<double> weights(size);
     for (int i = 0; i < size; ++i) {
@@ -101,7 +117,8 @@ Grid arcWeighted(Directions ring) {
 
 Grid snapped(const Grid& wanted, const Directions& measured) {
     std::map<int, double> weights;
-    for (int q = 0; q < wanted.size(); ++q) weights[nearestIndex(measured, wanted.directions[q])] += wanted.weights[q];
+    for (int q = 0; q < wanted.size(); ++q)
+        weights[nearestIndex(measured, wanted.directions[q])] += wanted.weights[q];
     Grid grid;
     for (const auto& [index, weight] : weights) {
         grid.directions.push_back(measured[index]);
@@ -111,6 +128,7 @@ Grid snapped(const Grid& wanted, const Directions& measured) {
 }
 
 bool isRing(const Directions& directions) {
+    assert(!directions.empty());
     const auto [lowest, highest] = std::ranges::minmax(directions, {}, &Vec3::z);
     return elevationDeg(highest) - elevationDeg(lowest) < 2;
 }

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <cstddef>
+#include <vector>
+
+#include "core/base/numbers.h"
 #include "core/sphere/direction.h"
 
 namespace earmatch {
@@ -10,17 +14,19 @@ struct Grid {
     std::vector<double> weights;
 
     int size() const { return count(directions); }
+    std::size_t bytes() const { return directions.size() * (sizeof(Vec3) + sizeof(double)); }
     bool operator==(const Grid&) const = default;
 };
 
 Grid equallyWeighted(Directions directions);
 
-/// The smallest near-uniform grid of at least `least` directions: Gauss-Legendre rings that thin towards the poles.
-/// It is symmetric left to right, front to back and top to bottom, so a mirrored problem has a mirrored solution.
+/// The smallest near-uniform grid of at least `least` directions: Gauss-Legendre rings that thin
+/// towards the poles. It is symmetric left to right, front to back and top to bottom, so a mirrored
+/// problem has a mirrored solution.
 Grid sphereGrid(int least);
 
-/// `rings` Gauss-Legendre rings from the bottom up, each of `perRing` azimuths from 0. With perRing >= 2 rings - 1
-/// it integrates products of harmonics below order `rings` exactly.
+/// `rings` Gauss-Legendre rings from the bottom up, each of `perRing` azimuths from 0. With perRing
+/// >= 2 rings - 1 it integrates products of harmonics below order `rings` exactly.
 Grid gaussGrid(int rings, int perRing);
 
 /// Equal steps of azimuth on the horizon, from `firstDeg`.

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <span>
+#include <vector>
+
 #include "core/sphere/direction.h"
 
 namespace earmatch {
@@ -14,7 +17,8 @@ constexpr int harmonicIndex(int order, int degree) {
     return order * (order + 1) + degree;
 }
 
-/// Real spherical harmonics up to `order`, in ACN order and N3D scale: each has a mean square of 1 over the sphere.
+/// Real spherical harmonics up to `order`, in ACN order and N3D scale: each has a mean square of 1
+/// over the sphere.
 std::vector<double> realHarmonics(int order, const Vec3& direction);
 
 }  // namespace earmatch

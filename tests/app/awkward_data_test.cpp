@@ -1,10 +1,35 @@
+#include <QObject>
+#include <QString>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <complex>
 #include <numeric>
+#include <span>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
 
+#include "core/acoustics/field.h"
+#include "core/acoustics/hrtf.h"
+#include "core/acoustics/layout.h"
+#include "core/acoustics/measurements.h"
 #include "core/acoustics/source_distance.h"
+#include "core/acoustics/transfer_functions.h"
+#include "core/analysis/report.h"
+#include "core/base/error.h"
+#include "core/base/numbers.h"
+#include "core/dsp/signal.h"
+#include "core/dsp/spectrum.h"
+#include "core/io/audio_file.h"
 #include "core/io/headphone_file.h"
 #include "core/io/json_file.h"
 #include "core/io/netcdf_file.h"
 #include "core/io/sofa.h"
+#include "core/project/inputs.h"
+#include "core/project/pipeline.h"
+#include "core/sphere/direction.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
 
@@ -23,12 +48,13 @@ class AwkwardDataTest : public QObject {
     }
     static QString warningsIn(const Json& report) { return sentences(report["warnings"]); }
     static double itdUsAt(const Json& report, double azimuthDeg) {
-        return interpolate(Curve(report["by_azimuth"]["degrees"]), Curve(report["by_azimuth"]["itd_reference_us"]),
-                           azimuthDeg);
+        return interpolate(Curve(report["by_azimuth"]["degrees"]),
+                           Curve(report["by_azimuth"]["itd_reference_us"]), azimuthDeg);
     }
     static void expectAlike(const Json& report, const Json& expected, double toleranceDb) {
         for (const char* key : {"ild_error_db", "magnitude_error_db", "low_band_error_db"})
-            EXPECT_NEAR(report["summary"][key].get<double>(), expected["summary"][key].get<double>(), toleranceDb);
+            EXPECT_NEAR(report["summary"][key].get<double>(),
+                        expected["summary"][key].get<double>(), toleranceDb);
     }
 
     /// The power weights, at `frequencies`, of the gammatone bands from 1.5 to 16 kHz.
@@ -37,17 +63,20 @@ class AwkwardDataTest : public QObject {
         std::vector<Curve> bands;
         for (int band = 0;; ++band) {
             const double centreHz =
-                (1500 + kCornerHz) * std::pow((24'000 + kCornerHz) / (1500 + kCornerHz), band / 23.0) - kCornerHz;
+                (1500 + kCornerHz) *
+                    std::pow((24'000 + kCornerHz) / (1500 + kCornerHz), band / 23.0) -
+                kCornerHz;
             if (centreHz > 16'000) return bands;
             Curve& weights = bands.emplace_back();
             for (const double hz : frequencies.list())
-                weights.push_back(std::pow(1 + square((hz - centreHz) / (1.019 * (24.7 + centreHz / 9.26449))), -2));
+                weights.push_back(std::pow(
+                    1 + square((hz - centreHz) / (1.019 * (24.7 + centreHz / 9.26449))), -2));
         }
     }
 
     /// The absolute error in ILD: its mean over a ring and over `bands`.
-    static double ildErrorDb(const Responder& ears, const Measurements& real, const Frequencies& frequencies,
-                             const std::vector<Curve>& bands) {
+    static double ildErrorDb(const TransferFunctions& ears, const Measurements& real,
+                             const Frequencies& frequencies, const std::vector<Curve>& bands) {
         const Field field = ears.sample(real.directions, frequencies);
         Curve errorsDb;
         for (int q = 0; q < count(real.directions); ++q) {
@@ -55,8 +84,8 @@ class AwkwardDataTest : public QObject {
             for (int k = 0; k < frequencies.size; ++k) {
                 for (int ear = 0; ear < kEars; ++ear) {
                     ours[ear].push_back(std::norm(field.at(k, ear, q)));
-                    theirs[ear].push_back(
-                        std::norm(plain::responseAt(real.at(q, ear), real.rateHz, frequencies.hz(k))));
+                    theirs[ear].push_back(std::norm(
+                        plain::responseAt(real.at(q, ear), real.rateHz, frequencies.hz(k))));
                 }
             }
             for (const Curve& weights : bands) {
@@ -84,7 +113,8 @@ private slots:
             EXPECT_NEAR(itdUsAt(report, 90), 759, 2);
             expectAlike(report, plainRing, 0.01);
         }
-        EXPECT_SAYS(warningsIn(analysed({"--hrtf", awkward("right_ear_first.sofa")})), "--hrtf-swap-ears");
+        EXPECT_SAYS(warningsIn(analysed({"--hrtf", awkward("right_ear_first.sofa")})),
+                    "--hrtf-swap-ears");
         const Json holed = analysed({"--hrtf", awkward("silent_directions.sofa")});
         EXPECT_SAYS(warningsIn(holed), "3 directions of the HRTF are silent");
         expectAlike(holed, plainRing, 0.3);
@@ -98,8 +128,10 @@ private slots:
     }
 
     void whatIsSomethingElseIsNamed() {
-        EXPECT_SAYS(cli({"analyse", "--hrtf", awkward("reverberant.sofa")}).err, "room responses, not an HRTF");
-        EXPECT_SAYS(cli({"analyse", "--hrtf", publicData("headphones/HpIRs.sofa")}).err, "headphone responses");
+        EXPECT_SAYS(cli({"analyse", "--hrtf", awkward("reverberant.sofa")}).err,
+                    "room responses, not an HRTF");
+        EXPECT_SAYS(cli({"analyse", "--hrtf", publicData("headphones/HpIRs.sofa")}).err,
+                    "headphone responses");
         const Finished pointer = cli({"analyse", "--array", awkward("not_downloaded.h5")});
         QCOMPARE(pointer.status, 1);
         EXPECT_SAYS(pointer.err, "Git LFS pointer");
@@ -112,9 +144,12 @@ private slots:
         const Layout layout = loadArray({miro}).layout;
         QVERIFY(layout.rigid);
         for (int m = 0; m < 32; ++m)
-            EXPECT_BELOW(length(layout.microphones[m].positionM - findPreset("em32")->layout.microphones[m].positionM),
+            EXPECT_BELOW(length(layout.microphones[m].positionM -
+                                findPreset("em32")->layout.microphones[m].positionM),
                          1e-3);
-        QCOMPARE(cli({"simulate", "--array", miro, "--responses", miro, "-o", scratch / "room.wav"}).status, 0);
+        QCOMPARE(cli({"simulate", "--array", miro, "--responses", miro, "-o", scratch / "room.wav"})
+                     .status,
+                 0);
         QCOMPARE(count(readAudio(scratch / "room.wav").channels), 32);
     }
 
@@ -124,8 +159,10 @@ private slots:
         writeAudio(scratch / "four.wav", four);
         const std::string array = publicData("geometry/odas_respeaker_usb_4_mic_array.cfg");
         cli({"render", "--array", array, scratch / "four.wav", "-o", scratch / "expected.wav"});
-        cli({"render", "--array", array, awkward("respeaker_six_channels.wav"), "-o", scratch / "ears.wav"});
-        QVERIFY(readAudio(scratch / "ears.wav").channels == readAudio(scratch / "expected.wav").channels);
+        cli({"render", "--array", array, awkward("respeaker_six_channels.wav"), "-o",
+             scratch / "ears.wav"});
+        QVERIFY(readAudio(scratch / "ears.wav").channels ==
+                readAudio(scratch / "expected.wav").channels);
     }
 
     void ratingsWithoutIdsHaveFourListeners() {
@@ -139,7 +176,8 @@ private slots:
             return decibels(std::norm(plain::responseAt(taps, rateHz, hz)));
         };
         // From scipy.signal.sosfreqz, on the cookbook's biquads at 48 kHz.
-        const Signal settings = readHeadphoneFilter(publicData("headphones/HD650_ParametricEQ.txt"));
+        const Signal settings =
+            readHeadphoneFilter(publicData("headphones/HD650_ParametricEQ.txt"));
         for (const auto& [hz, expectedDb] : {std::pair(50.0, -1.49),
                                              {200.0, -7.97},
                                              {1000.0, -6.66},
@@ -152,7 +190,8 @@ private slots:
         const Signal inverse = readHeadphoneFilter(file);
         const NetCdfReader sofa(file);
         const std::vector<double> all = sofa.numbers("Data.IR");
-        const std::vector<float> left(all.begin(), all.begin() + static_cast<int>(sofa.shape("Data.IR")[2]));
+        const std::vector<float> left(all.begin(),
+                                      all.begin() + static_cast<int>(sofa.shape("Data.IR")[2]));
         Curve correctedDb;
         for (const double hz : {200.0, 500.0, 1000.0, 2000.0, 3000.0, 4000.0})
             correctedDb.push_back(gainDb(left, sofa.numbers("Data.SamplingRate")[0], hz) +
@@ -166,7 +205,8 @@ private slots:
         for (const char* folder : {"hrtf", "hrtf/hutubs", "hrtf/near_field"}) {
             for (const Path& file : hrtfFilesIn(publicData(folder))) {
                 if (file.filename().string().starts_with("NearFieldCompensation")) continue;
-                for (const char* word : {"repeats", "silent", "reverberant", "contradict", "headphone"})
+                for (const char* word :
+                     {"repeats", "silent", "reverberant", "contradict", "headphone"})
                     EXPECT_SILENT_ON(sentences(loadHrtf(file).warnings), word);
             }
         }
@@ -177,8 +217,10 @@ private slots:
         const Measurements real = readSofa(publicData("hrtf/near_field/KU100_ring_25cm.sofa"));
         const Frequencies lows{200, 40, 31}, highs{1500, 50, 291};
         for (const auto& [frequencies, bands, mostDb] :
-             {std::tuple(lows, std::vector(1, Curve(lows.size, 1)), 0.8), {highs, gammatoneBands(highs), 2.6}}) {
-            const double movedDb = ildErrorDb(*atDistance(far, 0.25).responses, real, frequencies, bands);
+             {std::tuple(lows, std::vector(1, Curve(lows.size, 1)), 0.8),
+              {highs, gammatoneBands(highs), 2.6}}) {
+            const double movedDb =
+                ildErrorDb(*atDistance(far, 0.25).responses, real, frequencies, bands);
             qInfo("From %.0f Hz: %.2f dB, and %.2f dB unmoved", frequencies.firstHz, movedDb,
                   ildErrorDb(*far.responses, real, frequencies, bands));
             EXPECT_BELOW(movedDb, mostDb);

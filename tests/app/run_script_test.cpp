@@ -1,5 +1,11 @@
+#include <fmt/format.h>
+#include <QObject>
 #include <QProcess>
+#include <QProcessEnvironment>
 #include <QRegularExpression>
+#include <QString>
+#include <filesystem>
+#include <string>
 
 #include "tests/support/testing.h"
 
@@ -17,21 +23,24 @@ class RunScriptTest : public QObject {
     static Outcome runOn(const std::string& osRelease, const std::string& installedPackage) {
         const Scratch scratch;
         const auto fake = [&](const std::string& tool, const std::string& script) {
-            permissions(scratch.write("bin/" + tool, "#!/bin/sh\n" + script), std::filesystem::perms::owner_all);
+            permissions(scratch.write("bin/" + tool, "#!/bin/sh\n" + script),
+                        std::filesystem::perms::owner_all);
         };
         fake("dpkg-query", fmt::format("[ \"$4\" = {} ] && echo installed\n", installedPackage));
         fake("apt-get", "[ \"$1\" = update ] || echo \"$@\"\n");
         fake("sudo", "exec \"$@\"\n");
         fake("cmake", "");
         QProcessEnvironment environment = QProcessEnvironment::systemEnvironment();
-        environment.insert("PATH", QString((scratch / "bin").c_str()) + ":" + environment.value("PATH"));
+        environment.insert("PATH",
+                           QString((scratch / "bin").c_str()) + ":" + environment.value("PATH"));
         environment.insert("OS_RELEASE", scratch.write("os-release", osRelease).c_str());
         QProcess run;
         run.setProcessEnvironment(environment);
         run.start(EARMATCH_SOURCE "/run", {"build"});
         run.waitForFinished();
         const QString said = run.readAllStandardError();
-        return {run.exitCode(), said, said.split('\n').filter(QRegularExpression("^install ")).join('\n')};
+        return {run.exitCode(), said,
+                said.split('\n').filter(QRegularExpression("^install ")).join('\n')};
     }
 
 private slots:
@@ -51,9 +60,11 @@ private slots:
     void aSystemThatIsTooOldIsToldSoBeforeAnythingIsInstalled() {
         for (const char* codenames :
              {"VERSION_CODENAME=jammy\n", "VERSION_CODENAME=virginia\nUBUNTU_CODENAME=jammy\n"}) {
-            const Outcome old = runOn(std::string("PRETTY_NAME=\"Old 22.04\"\n") + codenames, "none");
+            const Outcome old =
+                runOn(std::string("PRETTY_NAME=\"Old 22.04\"\n") + codenames, "none");
             QCOMPARE(old.status, 1);
-            EXPECT_SAYS(old.said, "Old 22.04 is too old for Earmatch: it has no QCustomPlot for Qt 6");
+            EXPECT_SAYS(old.said,
+                        "Old 22.04 is too old for Earmatch: it has no QCustomPlot for Qt 6");
             QCOMPARE(old.installed, "");
         }
     }

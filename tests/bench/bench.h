@@ -1,6 +1,9 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
+#include <string>
+#include <vector>
 
 #include "tests/support/testing.h"
 
@@ -21,7 +24,8 @@ void report(const std::string& what, const std::string& figure);
 struct Usage {
     double seconds, peakMb;
 };
-/// Of a whole process, with its output thrown away: the median time of several runs, and the highest memory.
+/// Of a whole process, with its output thrown away: the median time of several runs, and the
+/// highest memory.
 Usage usageOf(const std::vector<std::string>& command, int runs = 1);
 
 void wholeDesigns(const Settings& settings);

@@ -1,5 +1,16 @@
+#include <fmt/format.h>
 #include <QApplication>
+#include <QStringList>
+#include <QTemporaryDir>
+#include <algorithm>
+#include <chrono>
+#include <functional>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
 
+#include "core/base/numbers.h"
 #include "core/dsp/kernels.h"
 #include "tests/bench/bench.h"
 #include "tests/support/null_sink.h"
@@ -25,14 +36,16 @@ void report(const std::string& what, const std::string& figure) {
 }
 
 Usage usageOf(const std::vector<std::string>& command, int runs) {
-    // GNU time starts the command from a small process, so that this one's memory is not counted as the command's.
+    // GNU time starts the command from a small process, so that this one's memory is not counted as
+    // the command's.
     const testing::Scratch scratch;
     std::vector<std::string> timed = {"-f", "%M", "-o", scratch / "kb"};
     timed.insert(timed.end(), command.begin(), command.end());
     double peakMb = 0;
     const double seconds = typicalSeconds(runs, [&](int) {
         const testing::Finished run = testing::runProgram("/usr/bin/time", timed);
-        if (run.status != 0) throw std::runtime_error(command.front() + " failed: " + run.err.toStdString());
+        if (run.status != 0)
+            throw std::runtime_error(command.front() + " failed: " + run.err.toStdString());
         peakMb = std::max(peakMb, std::stod(testing::contents(scratch / "kb")) / 1000);
     });
     return {seconds, peakMb};

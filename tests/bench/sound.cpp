@@ -1,33 +1,53 @@
+#include <fmt/format.h>
 #include <sched.h>
 #include <zita-convolver.h>
-
+#include <algorithm>
+#include <chrono>
+#include <memory>
 #include <thread>
+#include <utility>
+#include <vector>
 
-#include "core/audition/conductor.h"
+#include "core/base/numbers.h"
+#include "core/design/design.h"
+#include "core/dsp/convolver.h"
+#include "core/dsp/limiter.h"
+#include "core/dsp/signal.h"
+#include "core/listen/blind_timing.h"
+#include "core/listen/filter_scheduler.h"
+#include "core/listen/render_set.h"
+#include "core/listen/render_set_builder.h"
+#include "core/listen/scene.h"
+#include "core/listen/simulation.h"
+#include "core/project/pipeline.h"
+#include "core/sphere/direction.h"
 #include "tests/bench/bench.h"
 #include "tests/support/plain.h"
 
 namespace earmatch::bench {
 namespace {
 
-constexpr int kFrames = 128, kRateHz = 48'000;
+constexpr int kFrames = 128;
+constexpr int kRateHz = 48'000;
 
-/// From setHead() until the fade to the new filters has left the limiter, with blocks pulled in real time.
-double poseLatencyS(const std::shared_ptr<const Cast>& cast, int part) {
-    Conductor conductor(kRateHz, kFrames);
-    conductor.setCast(cast, part);
+/// From setHead() until the fade to the new filters has left the limiter, with blocks pulled in
+/// real time.
+double poseLatencyS(const std::shared_ptr<const RenderSet>& renderSet, int path) {
+    FilterScheduler scheduler(kRateHz, kFrames);
+    scheduler.setRenderSet(renderSet, path);
     std::vector<float> out(2 * kFrames);
     auto next = std::chrono::steady_clock::now();
     const auto pullBlock = [&] {
-        std::this_thread::sleep_until(next += std::chrono::microseconds(1'000'000 * kFrames / kRateHz));
-        conductor.renderer().process(nullptr, 0, out.data(), kFrames);
+        std::this_thread::sleep_until(next +=
+                                      std::chrono::microseconds(1'000'000 * kFrames / kRateHz));
+        scheduler.renderer().process(nullptr, 0, out.data(), kFrames);
     };
     std::vector<double> times;
     for (int turn = 0; turn < 60; ++turn) {
         for (int i = 0; i < 12; ++i) pullBlock();
         times.push_back(secondsOf([&] {
-            conductor.setHead({37.3 * (turn + 1), 0, 0});
-            while (!conductor.upToDate() || conductor.renderer().pending()) pullBlock();
+            scheduler.setHead({37.3 * (turn + 1), 0, 0});
+            while (!scheduler.upToDate() || scheduler.renderer().pending()) pullBlock();
         }));
     }
     return quantile(times, 0.95) + 0.005 + 1.0 * Limiter::kDelay / kRateHz;
@@ -36,7 +56,8 @@ double poseLatencyS(const std::shared_ptr<const Cast>& cast, int part) {
 }  // namespace
 
 void convolution(const Settings& /*settings*/) {
-    constexpr int kTaps = 1024, kBlocks = 4000;
+    constexpr int kTaps = 1024;
+    constexpr int kBlocks = 4000;
     const std::vector<float> block = plain::noise(kFrames, 1);
     for (const int inputs : {6, 32}) {
         EarFilters filters(kRateHz, inputs, kTaps);
@@ -47,7 +68,8 @@ void convolution(const Settings& /*settings*/) {
         Convproc zita;
         zita.configure(inputs, kEars, kTaps, kFrames, kFrames, kFrames, 1);
         for (int i = 0; i < kEars * inputs; ++i)
-            zita.impdata_create(i / kEars, i % kEars, 1, filters.at(i % kEars, i / kEars).data(), 0, kTaps);
+            zita.impdata_create(i / kEars, i % kEars, 1, filters.at(i % kEars, i / kEars).data(), 0,
+                                kTaps);
         zita.start_process(0, SCHED_OTHER);
 
         std::vector<double> oursS, zitaS;
@@ -83,20 +105,22 @@ void roomsAndPoses(const Settings& settings) {
     });
     report("The order-44 room, six microphones and the reference", fmt::format("{:.2f} s", roomS));
     for (const char* preset : {"free-field", "imagls-room", "bsm-hall"}) {
-        const auto cast = std::make_shared<Cast>(Audition().cast(presetScene(preset), {}, {made}, kRateHz));
-        cast->parts[1].voice->bank()->circle();
+        const auto renderSet = std::make_shared<RenderSet>(
+            RenderSetBuilder().build(presetScene(preset), {}, {made}, kRateHz));
+        renderSet->paths[1].sceneFilters->bank()->circle();
         report(fmt::format("Pose to output, fade over, 95th percentile, {}", preset),
-               fmt::format("design {:.1f} ms, reference {:.1f} ms", 1000 * poseLatencyS(cast, 1),
-                           1000 * poseLatencyS(cast, 0)));
+               fmt::format("design {:.1f} ms, reference {:.1f} ms",
+                           1000 * poseLatencyS(renderSet, 1), 1000 * poseLatencyS(renderSet, 0)));
     }
     Scene hall = presetScene("bsm-hall");
     hall.room.t60S = 2;
     for (const double azimuthDeg : {-30, 120, -140})
         hall.sources.push_back({hall.listenerM + direction(azimuthDeg) * 2.5});
-    for (const auto& [name, blind] : {std::pair("free field", Scene()), {"hall of 2 s with four sources", hall}}) {
-        const Cast cast = Audition().cast(blind, {}, {made}, kRateHz);
-        cast.bankOf(1)->cover({3, 4, 3});
-        const BlindTiming timing = BlindTiming::of(cast, {}, kFrames, kFrames);
+    for (const auto& [name, blind] :
+         {std::pair("free field", Scene()), {"hall of 2 s with four sources", hall}}) {
+        const RenderSet renderSet = RenderSetBuilder().build(blind, {}, {made}, kRateHz);
+        renderSet.bankOf(1)->cover({3, 4, 3});
+        const BlindTiming timing = BlindTiming::of(renderSet, {}, kFrames, kFrames);
         report(fmt::format("Blind test, {}", name),
                fmt::format("switch {:.0f} ms, pose {:.0f} ms, late reverberation {:.0f} ms",
                            1e3 * timing.switchFrames / kRateHz, 1e3 * timing.poseFrames / kRateHz,

@@ -1,8 +1,22 @@
 #include <Eigen/Geometry>
+#include <QObject>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
 
+#include "core/base/error.h"
+#include "core/base/numbers.h"
 #include "core/base/random.h"
+#include "core/devices/calibration.h"
 #include "core/devices/calibration_file.h"
+#include "core/devices/decoders.h"
 #include "core/devices/tracker.h"
+#include "core/listen/tracker_options.h"
+#include "core/sphere/direction.h"
 #include "tests/support/packets.h"
 #include "tests/support/testing.h"
 
@@ -20,14 +34,17 @@ class CalibrationTest : public QObject {
         return Turn(Eigen::AngleAxisd(radians(angleDeg), axis));
     }
     static Turn turnOf(const Pose& pose) {
-        return about({0, 0, 1}, pose.yawDeg) * about({0, 1, 0}, pose.pitchDeg) * about({1, 0, 0}, pose.rollDeg);
+        return about({0, 0, 1}, pose.yawDeg) * about({0, 1, 0}, pose.pitchDeg) *
+               about({1, 0, 0}, pose.rollDeg);
     }
     static std::vector<double> anglesOf(const Turn& turn) {
         const Eigen::Matrix3d m = turn.matrix();
         return {degrees(std::atan2(m(1, 0), m(0, 0))), degrees(-std::asin(m(2, 0))),
                 degrees(std::atan2(m(2, 1), m(2, 2)))};
     }
-    static double missDeg(const Pose& a, const Pose& b) { return degrees(turnOf(a).angularDistance(turnOf(b))); }
+    static double missDeg(const Pose& a, const Pose& b) {
+        return degrees(turnOf(a).angularDistance(turnOf(b)));
+    }
 
     static Pose decoded(const Sender& sender, const Pose& head, bool* asAngles = nullptr) {
         const auto decoder = makeDecoder({});
@@ -37,8 +54,10 @@ class CalibrationTest : public QObject {
     }
 
     static TrackerCalibration calibrated(const Sender& sender, const Pose& turn = {40, 0, 0},
-                                         const Pose& nod = {0, 25, 0}, const Pose& tilt = {0, 0, 20}) {
-        CalibrationPoses poses{{}, decoded(sender, turn), decoded(sender, nod), decoded(sender, tilt)};
+                                         const Pose& nod = {0, 25, 0},
+                                         const Pose& tilt = {0, 0, 20}) {
+        CalibrationPoses poses{
+            {}, decoded(sender, turn), decoded(sender, nod), decoded(sender, tilt)};
         poses.ahead = decoded(sender, {}, &poses.sentAsAngles);
         return calibrate(poses);
     }
@@ -57,19 +76,23 @@ class CalibrationTest : public QObject {
 
 private slots:
     void anyQuaternionSenderIsUnderstood() {
-        // Every order and sign of x, y and z, from a sensor that is worn anyhow, in a world that is turned anyhow.
+        // Every order and sign of x, y and z, from a sensor that is worn anyhow, in a world that is
+        // turned anyhow.
         Random random(1);
         const auto anyhow = [&] {
-            return Turn(random.normal(), random.normal(), random.normal(), random.normal()).normalized();
+            return Turn(random.normal(), random.normal(), random.normal(), random.normal())
+                .normalized();
         };
         std::array order = {0, 1, 2};
         do {
             for (int signs = 0; signs < 8; ++signs) {
-                const Sender sender = [order, signs, world = anyhow(), mounting = anyhow()](const Turn& head) {
+                const Sender sender = [order, signs, world = anyhow(),
+                                       mounting = anyhow()](const Turn& head) {
                     const Turn q = world * head * mounting;
                     std::vector<double> values = {q.w()};
                     for (int i = 0; i < 3; ++i)
-                        values.push_back((signs >> i & 1) != 0 ? -q.vec()[order[i]] : q.vec()[order[i]]);
+                        values.push_back((signs >> i & 1) != 0 ? -q.vec()[order[i]]
+                                                               : q.vec()[order[i]]);
                     return oscMessage("/quaternion", values);
                 };
                 EXPECT_BELOW(worstMissDeg(sender, calibrated(sender)), 0.01);
@@ -78,10 +101,12 @@ private slots:
     }
 
     void anglesInAnySenseAreUnderstoodHoweverTheSensorIsWorn() {
-        for (const Pose& mounting : {Pose{}, {90, 0, 0}, {180, 10, 0}, {20, -15, 90}, {0, 0, 180}}) {
+        for (const Pose& mounting :
+             {Pose{}, {90, 0, 0}, {180, 10, 0}, {20, -15, 90}, {0, 0, 180}}) {
             for (int signs = 0; signs < 8; ++signs) {
                 const Sender sender = [&](const Turn& head) {
-                    std::vector<double> angles = anglesOf(about({0, 0, 1}, 165) * head * turnOf(mounting));
+                    std::vector<double> angles =
+                        anglesOf(about({0, 0, 1}, 165) * head * turnOf(mounting));
                     for (int i = 0; i < 3; ++i) angles[i] *= (signs >> i & 1) != 0 ? -1 : 1;
                     return oscMessage("/ypr", angles);
                 };
@@ -91,7 +116,8 @@ private slots:
     }
 
     void anglesInAnotherOrderAreUnderstood() {
-        for (const std::array<int, 3> order : {std::array{2, 1, 0}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}}) {
+        for (const std::array<int, 3> order :
+             {std::array{2, 1, 0}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}}) {
             const Sender sender = [&](const Turn& head) {
                 const std::vector<double> angles = anglesOf(about({0, 0, 1}, -20) * head);
                 return oscMessage("/ypr", {angles[order[0]], -angles[order[1]], angles[order[2]]});
@@ -101,21 +127,25 @@ private slots:
     }
 
     void aRealHeadsSloppyMovementsStillServe() {
-        const TrackerCalibration found = calibrated(plainQuaternion, {48, 2, -2}, {4, 27, 2}, {9, 6, 18});
+        const TrackerCalibration found =
+            calibrated(plainQuaternion, {48, 2, -2}, {4, 27, 2}, {9, 6, 18});
         EXPECT_BELOW(missDeg(found.headOf(decoded(plainQuaternion, {60, 0, 0})), {60, 0, 0}), 5);
         EXPECT_BELOW(missDeg(found.headOf(decoded(plainQuaternion, {0, 20, 0})), {0, 20, 0}), 2);
     }
 
     void movementsThatTellNothingAreRefused() {
         EXPECT_REFUSED(calibrated(plainQuaternion, {4, 0, 0}), "The turn was only 4°");
-        EXPECT_REFUSED(calibrated(plainQuaternion, {40, 0, 0}, {40, 20, 0}), "face ahead before you nod");
-        EXPECT_REFUSED(calibrated(plainQuaternion, {40, 0, 0}, {0, 25, 0}, {0, 25, 10}), "face ahead before you tilt");
+        EXPECT_REFUSED(calibrated(plainQuaternion, {40, 0, 0}, {40, 20, 0}),
+                       "face ahead before you nod");
+        EXPECT_REFUSED(calibrated(plainQuaternion, {40, 0, 0}, {0, 25, 0}, {0, 25, 10}),
+                       "face ahead before you tilt");
     }
 
     void recentringWorksOnTopAfterTheSensorRestarts() {
         double northDeg = 70;
         const Sender sender = [&](const Turn& head) {
-            return plainQuaternion((about({0, 0, 1}, northDeg) * head * turnOf({90, 0, 90})).inverse());
+            return plainQuaternion(
+                (about({0, 0, 1}, northDeg) * head * turnOf({90, 0, 90})).inverse());
         };
         const TrackerOptions options{.port = freeUdpPort(), .flipYaw = true};
         Tracker tracker(
@@ -131,8 +161,10 @@ private slots:
     void eachTrackerRemembersItsOwn() {
         const Scratch scratch;
         const Path file = scratch / "settings" / "trackers.json";
-        const TrackerOptions osc, serial{.kind = TrackerOptions::Kind::Serial, .device = "/dev/ttyACM0"};
-        const TrackerCalibration first{{2, 1, 0}, true, false, {10, 20, 30}, {-40, 50, 60}}, second{.invert = true};
+        const TrackerOptions osc,
+            serial{.kind = TrackerOptions::Kind::Serial, .device = "/dev/ttyACM0"};
+        const TrackerCalibration first{{2, 1, 0}, true, false, {10, 20, 30}, {-40, 50, 60}},
+            second{.invert = true};
         QVERIFY(!rememberedCalibration(osc, file));
         rememberCalibration(osc, first, file);
         rememberCalibration(serial, second, file);
@@ -144,7 +176,8 @@ private slots:
         QVERIFY(rememberedCalibration(osc, sample("trackers-v1.json")) == first);
 
         const Path damaged = scratch.write("damaged.json", "{\"format\": ");
-        EXPECT_REFUSED(rememberCalibration(osc, first, damaged), "damaged.json: It is not valid JSON");
+        EXPECT_REFUSED(rememberCalibration(osc, first, damaged),
+                       "damaged.json: It is not valid JSON");
         QCOMPARE(contents(damaged), "{\"format\": ");
     }
 };

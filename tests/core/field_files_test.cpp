@@ -1,8 +1,30 @@
+#include <QObject>
+#include <algorithm>
+#include <filesystem>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "core/acoustics/layout.h"
+#include "core/acoustics/measurements.h"
+#include "core/base/error.h"
+#include "core/base/numbers.h"
+#include "core/design/design.h"
+#include "core/dsp/signal.h"
+#include "core/io/audio_file.h"
 #include "core/io/file_use.h"
 #include "core/io/geometry.h"
 #include "core/io/headphone_file.h"
 #include "core/io/room_file.h"
-#include "core/listening/results.h"
+#include "core/listen/render_set.h"
+#include "core/listen/render_set_builder.h"
+#include "core/listen/scene.h"
+#include "core/listening_tests/ratings.h"
+#include "core/listening_tests/results.h"
+#include "core/project/inputs.h"
+#include "core/project/pipeline.h"
+#include "core/sphere/direction.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
@@ -34,7 +56,8 @@ class FieldFilesTest : public QObject {
 
     static std::vector<std::string> listenersOf(const std::string& rows) {
         std::vector<std::string> listeners;
-        for (const Rating& rating : parseRatings("session_test_id,age,trial_id,rating_stimulus,rating_score\n" + rows))
+        for (const Rating& rating :
+             parseRatings("session_test_id,age,trial_id,rating_stimulus,rating_score\n" + rows))
             listeners.push_back(rating.listener);
         return listeners;
     }
@@ -48,7 +71,8 @@ private slots:
         const std::string seven = recording("seven.wav", {4, 9, 9, 1, 2, 3, 9});
         QVERIFY(rendered({"--array", array, "--recording-channels", "4-6,1", seven}) == expected);
         QCOMPARE(cli({"design", "--array", array, "-o", scratch / "f.wav"}).status, 0);
-        QVERIFY(rendered({"--filters", scratch / "f.wav", "--recording-channels", "4-6,1", seven}) == expected);
+        QVERIFY(rendered({"--filters", scratch / "f.wav", "--recording-channels", "4-6,1",
+                          seven}) == expected);
 
         const auto complaint = [&](std::vector<std::string> flags) {
             flags.insert(flags.begin(), {"render", seven, "-o", scratch / "no.wav"});
@@ -63,13 +87,15 @@ private slots:
     void aLiveInputOpensAsManyChannelsAsItsMapNeeds() {
         const DesignPtr made = designOf(quickSetup(scratch.write("live.cfg", kOdas)));
         Scene scene{.kind = Scene::Kind::LiveInput};
-        for (const auto& [named, channels] : {std::pair("", std::vector{1, 2, 4, 3}), {"8,1-3", {7, 0, 1, 2}}}) {
+        for (const auto& [named, channels] :
+             {std::pair("", std::vector{1, 2, 4, 3}), {"8,1-3", {7, 0, 1, 2}}}) {
             scene.recordingChannels = named;
-            const Cast cast = Audition().cast(scene, {}, {made}, 48'000);
-            QCOMPARE(cast.feed.liveInputs, std::ranges::max(channels) + 1);
-            const EarFilters filters = cast.filters(1, {}).front();
+            const RenderSet renderSet = RenderSetBuilder().build(scene, {}, {made}, 48'000);
+            QCOMPARE(renderSet.inputSignals.liveInputs, std::ranges::max(channels) + 1);
+            const EarFilters filters = renderSet.filters(1, {}).front();
             for (int m = 0; m < 4; ++m)
-                EXPECT_NEAR(energy(filters.at(0, channels[m])) / energy(made->filters.at(0, m)), 1, 1e-3);
+                EXPECT_NEAR(energy(filters.at(0, channels[m])) / energy(made->filters.at(0, m)), 1,
+                            1e-3);
         }
     }
 
@@ -77,11 +103,13 @@ private slots:
         using Ids = std::vector<std::string>;
         // By the questionnaire; by a trial that starts over; and after a listener who gave up.
         QCOMPARE(listenersOf("t,30,a,C1,1\nt,41,a,C1,2\n"), Ids({"1", "2"}));
-        QCOMPARE(listenersOf("t,30,a,C1,1\nt,30,b,C1,1\nt,30,b,C1,2\nt,30,a,C1,2\n"), Ids({"1", "1", "2", "2"}));
+        QCOMPARE(listenersOf("t,30,a,C1,1\nt,30,b,C1,1\nt,30,b,C1,2\nt,30,a,C1,2\n"),
+                 Ids({"1", "1", "2", "2"}));
         QCOMPARE(listenersOf("t,30,a,C1,1\nt,30,a,C2,1\nt,30,a,C2,2\nt,30,a,C1,2\nt,30,b,C1,2\n"),
                  Ids({"1", "1", "2", "2", "2"}));
-        EXPECT_SAYS(sentences(analyseRatings(readRatings(sample("ratings-without-listeners.csv"))).notes),
-                    "3 listeners were found");
+        EXPECT_SAYS(
+            sentences(analyseRatings(readRatings(sample("ratings-without-listeners.csv"))).notes),
+            "3 listeners were found");
     }
 
     void aSofaRoomGivesTheChosenPosition() {
@@ -95,14 +123,16 @@ private slots:
         const Path file = scratch / "room.sofa";
         writeSofaVariables(file, "SingleRoomSRIR", variables);
         QVERIFY(useOf(file) == FileUse::Room);
-        QVERIFY(std::ranges::equal(readRoomResponses(file, 2).responses.channels[3], rooms.at(1, 3)));
+        QVERIFY(
+            std::ranges::equal(readRoomResponses(file, 2).responses.channels[3], rooms.at(1, 3)));
         EXPECT_REFUSED(readRoomResponses(file, 4), "3 positions");
 
-        const Finished run = cli({"simulate", "--responses", file, "--position", "2", "-o", scratch / "mics.wav"});
+        const Finished run =
+            cli({"simulate", "--responses", file, "--position", "2", "-o", scratch / "mics.wav"});
         EXPECT_SAYS(run.out + run.err, "Position 2 of 3: 2.0 m away at 90°");
         const Signal microphones = readAudio(scratch / "mics.wav");
-        EXPECT_NEAR(microphones.channels[3][500] / microphones.channels[0][7], rooms.at(1, 3)[500] / rooms.at(1, 0)[7],
-                    1e-3);
+        EXPECT_NEAR(microphones.channels[3][500] / microphones.channels[0][7],
+                    rooms.at(1, 3)[500] / rooms.at(1, 0)[7], 1e-3);
     }
 
     void miroDataGivesARoomAndItsArray() {
@@ -113,26 +143,31 @@ private slots:
             layout.rigid = asStruct;
             writeMiroFixture(file, room, layout, asStruct);
             QVERIFY(useOf(file) == FileUse::RoomWithArray);
-            QVERIFY(std::ranges::equal(readRoomResponses(file).responses.channels[7], room.at(0, 7)));
+            QVERIFY(
+                std::ranges::equal(readRoomResponses(file).responses.channels[7], room.at(0, 7)));
             const Layout read = loadArray({file}).layout;
             QCOMPARE(read.rigid, layout.rigid);
             for (int m = 0; m < 19; ++m)
-                EXPECT_BELOW(length(read.microphones[m].positionM - layout.microphones[m].positionM), 1e-4);
+                EXPECT_BELOW(
+                    length(read.microphones[m].positionM - layout.microphones[m].positionM), 1e-4);
         }
     }
 
     void geometryAsJsonReadsInEachShape() {
-        for (const char* text :
-             {"[[0.1, 0.02, 0], [0, -0.1, 0.03]]",
-              R"({"speaker": [[1, 2, 3]], "array": {"mic_positions": [[0.1, 0.02, 0], [0, -0.1, 0.03]]}})",
-              R"({"unit": "cm", "points": [{"x": 10, "y": 2}, {"x": 0, "y": -10, "z": 3}]})",
-              R"({"R": [[0.1, 0], [0.02, -0.1], [0, 0.03]]})"}) {
-            const std::vector<Microphone> read = readGeometry(scratch.write("array.json", text), {}).microphones;
+        for (
+            const char* text :
+            {"[[0.1, 0.02, 0], [0, -0.1, 0.03]]",
+             R"({"speaker": [[1, 2, 3]], "array": {"mic_positions": [[0.1, 0.02, 0], [0, -0.1, 0.03]]}})",
+             R"({"unit": "cm", "points": [{"x": 10, "y": 2}, {"x": 0, "y": -10, "z": 3}]})",
+             R"({"R": [[0.1, 0], [0.02, -0.1], [0, 0.03]]})"}) {
+            const std::vector<Microphone> read =
+                readGeometry(scratch.write("array.json", text), {}).microphones;
             QCOMPARE(count(read), 2);
             EXPECT_BELOW(length(read[0].positionM - Vec3{0.1, 0.02, 0}), 1e-12);
             EXPECT_BELOW(length(read[1].positionM - Vec3{0, -0.1, 0.03}), 1e-12);
         }
-        EXPECT_REFUSED(parseGeometry(R"({"a": [[0, 0, 1]], "b": [[0, 1, 0]]})", {}), "several lists");
+        EXPECT_REFUSED(parseGeometry(R"({"a": [[0, 0, 1]], "b": [[0, 1, 0]]})", {}),
+                       "several lists");
         EXPECT_REFUSED(parseGeometry("[[0, 0, 1], [0, 1]]", {}), "Row 2");
         EXPECT_REFUSED(parseGeometry(R"({"unit": "cubit", "mics": [[0, 0, 1]]})", {}), "cubit");
     }
@@ -140,7 +175,8 @@ private slots:
     void standInsSayWhatTheyAreToEveryReader() {
         using namespace std::string_literals;
         for (const auto& [name, bytes, words] :
-             {std::tuple("atf.h5", "version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 9\n"s,
+             {std::tuple("atf.h5",
+                         "version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 9\n"s,
                          "git lfs pull"),
               {"atf.npy", "\x93NUMPY\1\0"s, "NumPy file"},
               {"atf.npz", "PK\3\4\0\0 irs.npy"s, "NumPy file"},

@@ -1,5 +1,13 @@
+#include <QObject>
+#include <complex>
+#include <string_view>
+
+#include "core/acoustics/measurements.h"
+#include "core/base/numbers.h"
+#include "core/dsp/signal.h"
 #include "core/io/equaliser_text.h"
 #include "core/io/headphone_file.h"
+#include "core/sphere/direction.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
@@ -14,7 +22,9 @@ class HeadphonesTest : public QObject {
     static double gainDb(const Signal& filter, int ear, double hz) {
         return decibels(std::norm(plain::responseAt(filter.channels[ear], filter.rateHz, hz)));
     }
-    Signal filterOf(std::string_view text) const { return readHeadphoneFilter(scratch.write("settings.txt", text)); }
+    Signal filterOf(std::string_view text) const {
+        return readHeadphoneFilter(scratch.write("settings.txt", text));
+    }
 
 private slots:
     void eachKindOfFilterHasItsDefiningGains() {
@@ -22,7 +32,8 @@ private slots:
             const char* line;
             double hz, gainDb;
         };
-        // A peak has half its gain at the edges of its band, and a shelf at its frequency. A pass has Q there.
+        // A peak has half its gain at the edges of its band, and a shelf at its frequency. A pass
+        // has Q there.
         for (const Case& one :
              {Case{"Filter 1: ON PK Fc 1000 Hz Gain 6 dB Q 1.414", 1000, 6},
               {"Filter 1: ON PK Fc 1000 Hz Gain 6 dB Q 1.414", 707.1, 3},
@@ -34,7 +45,8 @@ private slots:
               {"Filter 1: ON LP Fc 3000 Hz", 3000, -3.01},
               {"Filter 1: ON HPQ Fc 300 Hz Q 2", 300, 6.02},
               {"GraphicEQ: 100 0; 10000 -12", 1000, -6},
-              {"Preamp: -4 dB\nFilter 1: OFF PK Fc 1000 Hz Gain 6 dB Q 1\nGraphicEQ: 20 1", 1000, -3}}) {
+              {"Preamp: -4 dB\nFilter 1: OFF PK Fc 1000 Hz Gain 6 dB Q 1\nGraphicEQ: 20 1", 1000,
+               -3}}) {
             EXPECT_NEAR(gainDb(filterOf(one.line), 0, one.hz), one.gainDb, 0.1);
         }
     }
@@ -46,12 +58,14 @@ private slots:
     }
 
     void settingsAsPeopleSaveThemReadAlike() {
-        const Signal clean = filterOf("Preamp: -1.5 dB\nFilter 1: ON PK Fc 1000.5 Hz Gain -3.5 dB Q 0.7\n");
+        const Signal clean =
+            filterOf("Preamp: -1.5 dB\nFilter 1: ON PK Fc 1000.5 Hz Gain -3.5 dB Q 0.7\n");
         for (const char* text :
              {"\xEF\xBB\xBFPreamp: -1.5 dB\r\nFilter 1: ON PK Fc 1000.5 Hz Gain -3.5 dB Q 0.7",
-              "# mine\npreamp: -1,5dB\n\nFilter  1:  on  PK\tFc  1000,5Hz Gain −3,5 dB  Q  0,7  # bass\n",
-              "Filter Settings file\n\nDated: 1 Jan\nPreamp: -1.5 dB\rFilter 1: ON PK Fc 1000.5 Hz Gain -3.5 dB Q "
-              "0.7\rFilter 2: ON None\r"}) {
+              "# mine\npreamp: -1,5dB\n\nFilter  1:  on  PK\tFc  1000,5Hz Gain −3,5 dB  Q  0,7  # "
+              "bass\n",
+              "Filter Settings file\n\nDated: 1 Jan\nPreamp: -1.5 dB\rFilter 1: ON PK Fc 1000.5 Hz "
+              "Gain -3.5 dB Q 0.7\rFilter 2: ON None\r"}) {
             QVERIFY2(filterOf(text).channels == clean.channels, text);
         }
     }
@@ -59,7 +73,8 @@ private slots:
     void whatCannotBeFollowedIsRefusedByItsLine() {
         EXPECT_REFUSED(filterOf("Preamp: 0 dB\nInclude: other.txt"), "Line 2");
         EXPECT_REFUSED(filterOf("Filter 1: ON XX Fc 100 Hz"), "no filter of a kind");
-        EXPECT_REFUSED(filterOf("Filter 1: ON PK Fc 1,200 Hz Gain 1 dB Q 1"), "may group thousands");
+        EXPECT_REFUSED(filterOf("Filter 1: ON PK Fc 1,200 Hz Gain 1 dB Q 1"),
+                       "may group thousands");
         EXPECT_REFUSED(filterOf("Filter 1: ON PK Fc 100 Hz Gain 900 dB Q 1"), "from -60 to 60");
         EXPECT_REFUSED(filterOf("Filter 1: ON PK Fc 100 Hz Gain 3 dB"), "for Q");
         EXPECT_REFUSED(filterOf("Dear reader"), "settings.txt");
@@ -78,8 +93,8 @@ private slots:
         writeSofaVariables(scratch / "worn.sofa", "SimpleHeadphoneIR", sofaResponses(worn));
         const Signal inverse = readHeadphoneFilter(scratch / "worn.sofa");
         for (const double hz : {200.0, 2000.0, 12'000.0})
-            EXPECT_NEAR(gainDb(inverse, 0, hz), -decibels(std::norm(plain::responseAt(worn.at(0, 0), 48'000, hz))),
-                        0.1);
+            EXPECT_NEAR(gainDb(inverse, 0, hz),
+                        -decibels(std::norm(plain::responseAt(worn.at(0, 0), 48'000, hz))), 0.1);
         EXPECT_BELOW(gainDb(inverse, 1, 6000) - gainDb(inverse, 1, 700), 12.5);
 
         writeSofaVariables(scratch / "ears.sofa", "SimpleFreeFieldHRIR", sofaResponses(worn));

@@ -1,5 +1,10 @@
-#include "core/devices/audio/input_queue.h"
+#include <QObject>
+#include <algorithm>
+#include <utility>
+#include <vector>
 
+#include "core/base/numbers.h"
+#include "core/devices/audio/input_queue.h"
 #include "tests/support/testing.h"
 
 namespace earmatch::testing {
@@ -13,7 +18,8 @@ class InputQueueTest : public QObject {
         int breaks = 0, unannouncedBreaks = 0, mostHeld = 0;
     };
 
-    /// Two minutes of a counter on two of three channels, in bursts, from a clock that is `speed` times the output's.
+    /// Two minutes of a counter on two of three channels, in bursts, from a clock that is `speed`
+    /// times the output's.
     static Outcome run(double speed, int burst) {
         InputQueue queue(2, kRateHz, kCushion);
         Outcome outcome;
@@ -36,7 +42,8 @@ class InputQueueTest : public QObject {
             if (out[0] == 0) continue;
             if (out[0] != last + 1 && !std::exchange(announced, false)) ++outcome.unannouncedBreaks;
             for (int n = 0; n < kBuffer; ++n) {
-                if (out[2 * n] != out[0] + narrow(n) || out[2 * n + 1] != -out[2 * n]) ++outcome.unannouncedBreaks;
+                if (out[2 * n] != out[0] + narrow(n) || out[2 * n + 1] != -out[2 * n])
+                    ++outcome.unannouncedBreaks;
             }
             last = out[2 * kBuffer - 2];
         }
@@ -51,10 +58,12 @@ private slots:
     }
 
     void driftBreaksSeldomAndKeepsTheDelayBounded() {
-        // A thousand parts in a million, ten times a poor crystal's error, is three cushions in two minutes.
+        // A thousand parts in a million, ten times a poor crystal's error, is three cushions in two
+        // minutes.
         for (const double speed : {0.999, 1.001}) {
             const Outcome outcome = run(speed, 480);
-            QVERIFY(outcome.breaks >= 1 && outcome.breaks <= 4);
+            QVERIFY(outcome.breaks >= 1);
+            QVERIFY(outcome.breaks <= 4);
             QCOMPARE(outcome.unannouncedBreaks, 0);
             EXPECT_BELOW(outcome.mostHeld, 3 * kCushion);
         }

@@ -1,4 +1,5 @@
 #include <QCoreApplication>
+#include <QTemporaryDir>
 
 #include "tests/support/null_sink.h"
 #include "tests/support/testing.h"

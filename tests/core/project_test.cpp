@@ -1,7 +1,21 @@
 #include <sys/resource.h>
+#include <QObject>
+#include <QString>
+#include <array>
+#include <cmath>
 #include <csignal>
+#include <filesystem>
+#include <string>
 
+#include "core/analysis/report.h"
+#include "core/base/error.h"
+#include "core/base/numbers.h"
+#include "core/io/audio_file.h"
+#include "core/listen/scene.h"
 #include "core/project/finished_study.h"
+#include "core/project/inputs.h"
+#include "core/project/pipeline.h"
+#include "core/project/project.h"
 #include "core/project/project_file.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
@@ -20,15 +34,22 @@ class ProjectTest : public QObject {
 private slots:
     void theStoredSampleOfVersionOneOpensWhole() {
         const Project project = loadProject(sample("project-v1.earmatch"));
-        QCOMPARE(Path(project.setup.array.source), std::filesystem::canonical(sample("geometry.csv")));
-        QVERIFY(project.setup.design.method == "imagls" && std::isinf(project.setup.design.fov.gamma) &&
-                project.setup.design.pose.yawDeg == 30);
-        QVERIFY(project.pinned.at(0).name == "Two ears" && project.pinned[0].setup.array.edited.at(1).muted);
-        QVERIFY(project.scene.kind == Scene::Kind::Room && project.scene.sources.at(1).signal == "music" &&
-                project.scene.room.absorption[4][6] == 0.7);
-        QVERIFY(project.playback.volumeDb == -6 && project.tracker.flipPitch && project.search.symmetric &&
-                project.tolerances.trials == 50);
-        QVERIFY(project.view.plots.at(3) == "learning" && project.lesson.title == "Sample");
+        QCOMPARE(Path(project.setup.array.source),
+                 std::filesystem::canonical(sample("geometry.csv")));
+        QVERIFY(project.setup.design.method == "imagls");
+        QVERIFY(std::isinf(project.setup.design.fov.gamma));
+        QVERIFY(project.setup.design.pose.yawDeg == 30);
+        QVERIFY(project.pinned.at(0).name == "Two ears");
+        QVERIFY(project.pinned[0].setup.array.edited.at(1).muted);
+        QVERIFY(project.scene.kind == Scene::Kind::Room);
+        QVERIFY(project.scene.sources.at(1).signal == "music");
+        QVERIFY(project.scene.room.absorption[4][6] == 0.7);
+        QVERIFY(project.playback.volumeDb == -6);
+        QVERIFY(project.tracker.flipPitch);
+        QVERIFY(project.search.symmetric);
+        QVERIFY(project.tolerances.trials == 50);
+        QVERIFY(project.view.plots.at(3) == "learning");
+        QVERIFY(project.lesson.title == "Sample");
         QCOMPARE(designOf(project.setup)->filters.inputs, 4);
     }
 
@@ -65,7 +86,9 @@ private slots:
         const FinishedStudyPtr study =
             findStudy(project, Study::Distance, project.setup, checksumOfInputs(project.setup));
         QVERIFY(study != nullptr);
-        EXPECT_BELOW(distanceDb(study->byDistance[5].second, outcomeOf(project.setup)->report.summary), 0.01);
+        EXPECT_BELOW(
+            distanceDb(study->byDistance[5].second, outcomeOf(project.setup)->report.summary),
+            0.01);
     }
 
     void filesOfOneNameNeverTradePlaces() {
@@ -77,7 +100,8 @@ private slots:
         QCOMPARE(onlyBob.setup.hrtf, project.setup.hrtf);
 
         Project unclear = project;
-        for (const char* name : {"renamed/1/hrtf.sofa", "renamed/2/hrtf.sofa"}) scratch.write(name, "?");
+        for (const char* name : {"renamed/1/hrtf.sofa", "renamed/2/hrtf.sofa"})
+            scratch.write(name, "?");
         QCOMPARE(relocateFiles(unclear, scratch / "renamed"), 0);
 
         const Path annas = scratch.write("moved/anna/hrtf.sofa", "a");
@@ -95,7 +119,7 @@ private slots:
     }
 
     void faultsInAProjectAreNamed() {
-        EXPECT_REFUSED(parsed(R"("setup": {"snr": 900})"), "snr is 900");
+        EXPECT_REFUSED(parsed(R"("setup": {"snr": 900})"), "⟦snr⟧ is 900");
         EXPECT_REFUSED(parsed(R"("setup": {"taps": 100.5})"), "whole number");
         EXPECT_REFUSED(parsed(R"("setup": {"cutof": 900})"), "cutof");
         EXPECT_REFUSED(parsed(R"("setup": {"method": 3})"), "method");
@@ -106,7 +130,8 @@ private slots:
     }
 
     void aFullDiskLeavesTheOldFilesWhole() {
-        const Path project = scratch.write("full/a.earmatch", "old"), sound = scratch.write("full/a.wav", "old");
+        const Path project = scratch.write("full/a.earmatch", "old");
+        const Path sound = scratch.write("full/a.wav", "old");
         rlimit before{};
         getrlimit(RLIMIT_FSIZE, &before);
         const rlimit full{500, before.rlim_max};
@@ -117,7 +142,8 @@ private slots:
                                       })};
         setrlimit(RLIMIT_FSIZE, &before);
         for (const QString& sentence : sentences) EXPECT_SAYS(sentence, "could not be written");
-        QVERIFY(contents(project) == "old" && contents(sound) == "old");
+        QVERIFY(contents(project) == "old");
+        QVERIFY(contents(sound) == "old");
         QCOMPARE(std::distance(std::filesystem::directory_iterator(scratch / "full"), {}), 2);
     }
 
@@ -127,8 +153,8 @@ private slots:
         QCOMPARE(outcomeOf(setup), first);
         setup.design.snrDb = 31;
         const OutcomePtr second = outcomeOf(setup);
-        QVERIFY(second->design->hrtf.responses == first->design->hrtf.responses &&
-                second->report.summary != first->report.summary);
+        QVERIFY(second->design->hrtf.responses == first->design->hrtf.responses);
+        QVERIFY(second->report.summary != first->report.summary);
     }
 };
 EARMATCH_TEST(ProjectTest)

@@ -1,6 +1,27 @@
+#include <QObject>
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <complex>
+#include <span>
+#include <utility>
+
+#include "core/acoustics/array.h"
+#include "core/acoustics/hrtf.h"
+#include "core/acoustics/layout.h"
+#include "core/acoustics/measurements.h"
+#include "core/base/numbers.h"
 #include "core/base/random.h"
+#include "core/design/design.h"
+#include "core/design/options.h"
+#include "core/dsp/signal.h"
+#include "core/project/inputs.h"
+#include "core/project/parameter.h"
 #include "core/project/parameters.h"
+#include "core/project/project.h"
 #include "core/project/project_file.h"
+#include "core/sphere/direction.h"
+#include "core/sphere/grid.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
 
@@ -18,18 +39,21 @@ class PropertyTest : public QObject {
     }
 
     static DesignOptions anyOptions(Random& random) {
-        return {.method = std::array{"ls", "magls", "bfbr", "ambisonics"}[random.below(4)],
-                .cutoffHz = random.uniform(800, 3000),
-                .snrDb = random.uniform(5, 30),
-                .pose = {random.uniform(-180, 180), random.uniform(-40, 40), random.uniform(-40, 40)},
-                .taps = 256};
+        return {
+            .method = std::array{"ls", "magls", "bfbr", "ambisonics"}[random.below(4)],
+            .cutoffHz = random.uniform(800, 3000),
+            .snrDb = random.uniform(5, 30),
+            .pose = {random.uniform(-180, 180), random.uniform(-40, 40), random.uniform(-40, 40)},
+            .taps = 256};
     }
 
-    /// Up to 5 kHz. Further on, the MagLS recursion can blow rounding up into another, equally good, phase.
+    /// Up to 5 kHz. Further on, the MagLS recursion can blow rounding up into another, equally
+    /// good, phase.
     static double filterDifferenceDb(std::span<const float> a, std::span<const float> b) {
         double error = 0;
         for (int hz = 100; hz < 5000; hz += 230)
-            error = std::max(error, std::norm(plain::responseAt(a, 48'000, hz) - plain::responseAt(b, 48'000, hz)));
+            error = std::max(error, std::norm(plain::responseAt(a, 48'000, hz) -
+                                              plain::responseAt(b, 48'000, hz)));
         return decibels(error);
     }
 
@@ -37,7 +61,9 @@ class PropertyTest : public QObject {
     static void scramble(const Parameters<Owner>& parameters, Owner& owner, Random& random) {
         using Kind = ParameterInfo::Kind;
         for (const Parameter<Owner>& p : parameters) {
-            const double number = std::isinf(p.range.most) ? p.range.most : random.uniform(p.range.least, p.range.most);
+            const double number = std::isinf(p.range.most)
+                                      ? p.range.most
+                                      : random.uniform(p.range.least, p.range.most);
             if (p.kind == Kind::Number || p.kind == Kind::Integer) {
                 p.set(owner, p.kind == Kind::Integer ? std::round(number) : number);
             } else if (p.kind == Kind::Toggle) {
@@ -52,11 +78,14 @@ private slots:
     void mirroringTheArrayAndHrtfMirrorsTheFilters() {
         for (int seed = 0; seed < 8; ++seed) {
             Random random(seed);
-            Layout layout = anyLayout(random),
-                   ears{{{"", direction(85, 10) * 0.08}, {"", direction(-110, -15) * 0.08}}, true, 0.08};
+            Layout layout = anyLayout(random);
+            Layout ears{
+                {{"", direction(85, 10) * 0.08}, {"", direction(-110, -15) * 0.08}}, true, 0.08};
             DesignOptions options = anyOptions(random);
             const auto designed = [&] {
-                return design(modelledArray("", layout), {"", "", modelledArray("", ears).responses}, options).filters;
+                return design(modelledArray("", layout),
+                              {"", "", modelledArray("", ears).responses}, options)
+                    .filters;
             };
             const EarFilters own = designed();
             for (Layout* both : {&layout, &ears}) {
@@ -66,7 +95,8 @@ private slots:
             options.pose = {-options.pose.yawDeg, options.pose.pitchDeg, -options.pose.rollDeg};
             const EarFilters mirrored = designed();
             for (int i = 0; i < kEars * own.inputs; ++i)
-                EXPECT_BELOW(filterDifferenceDb(own.at(i % 2, i / 2), mirrored.at(1 - i % 2, i / 2)), -45);
+                EXPECT_BELOW(
+                    filterDifferenceDb(own.at(i % 2, i / 2), mirrored.at(1 - i % 2, i / 2)), -45);
         }
     }
 
@@ -77,9 +107,11 @@ private slots:
             const DesignOptions options = anyOptions(random);
             const EarFilters own = design(modelledArray("", layout), loadHrtf(""), options).filters;
             std::ranges::reverse(layout.microphones);
-            const EarFilters reversed = design(modelledArray("", layout), loadHrtf(""), options).filters;
+            const EarFilters reversed =
+                design(modelledArray("", layout), loadHrtf(""), options).filters;
             for (int m = 0; m < own.inputs; ++m)
-                EXPECT_BELOW(filterDifferenceDb(own.at(0, m), reversed.at(0, own.inputs - 1 - m)), -45);
+                EXPECT_BELOW(filterDifferenceDb(own.at(0, m), reversed.at(0, own.inputs - 1 - m)),
+                             -45);
         }
     }
 
@@ -94,7 +126,8 @@ private slots:
             std::ranges::fill(set.delays, random.uniform(0, 500));
             EarFilters scaled = design(measuredArray("", set), sphericalHead(), options).filters;
             for (float& tap : scaled.taps) tap *= gain;
-            for (int m = 0; m < own.inputs; ++m) EXPECT_BELOW(filterDifferenceDb(own.at(1, m), scaled.at(1, m)), -45);
+            for (int m = 0; m < own.inputs; ++m)
+                EXPECT_BELOW(filterDifferenceDb(own.at(1, m), scaled.at(1, m)), -45);
         }
     }
 

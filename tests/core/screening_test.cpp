@@ -1,3 +1,21 @@
+#include <fmt/format.h>
+#include <QObject>
+#include <QString>
+#include <algorithm>
+#include <numeric>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/acoustics/layout.h"
+#include "core/acoustics/measurements.h"
+#include "core/analysis/report.h"
+#include "core/base/numbers.h"
+#include "core/project/inputs.h"
+#include "core/project/pipeline.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
+#include "core/sphere/grid.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
@@ -9,15 +27,20 @@ class ScreeningTest : public QObject {
 
     Scratch scratch;
     Measurements ears = plain::measure(plain::twoEars(), horizonGrid(72).directions);
-    Measurements glasses = plain::measure(findPreset("glasses5")->layout, horizonGrid(72).directions);
+    Measurements glasses =
+        plain::measure(findPreset("glasses5")->layout, horizonGrid(72).directions);
 
-    std::string written(const std::string& name, const Measurements& set, double distanceM = 2) const {
-        writeSofaFixture(scratch / name, set, {.distancesM = std::vector(set.directions.size(), distanceM)});
+    std::string written(const std::string& name, const Measurements& set,
+                        double distanceM = 2) const {
+        writeSofaFixture(scratch / name, set,
+                         {.distancesM = std::vector(set.directions.size(), distanceM)});
         return scratch / name;
     }
 
     static Summary figuresOf(const Setup& setup) { return outcomeOf(setup)->report.summary; }
-    static QString warningsOfHrtf(const HrtfSpec& spec) { return sentences(loadHrtf(spec).warnings); }
+    static QString warningsOfHrtf(const HrtfSpec& spec) {
+        return sentences(loadHrtf(spec).warnings);
+    }
 
     /// With a tail of noise that decays by 60 dB in 0.3 s.
     static Measurements inARoom(const Measurements& dry) {
@@ -26,7 +49,8 @@ class ScreeningTest : public QObject {
         for (int row = 0; row < count(wet.delays); ++row) {
             const std::span<float> taps = wet.at(row / dry.receivers, row % dry.receivers);
             std::ranges::copy(plain::noise(wet.length, row), taps.begin());
-            for (int n = 0; n < wet.length; ++n) taps[n] *= narrow(0.1 * amplitudeFromDb(-60 * n / (0.3 * dry.rateHz)));
+            for (int n = 0; n < wet.length; ++n)
+                taps[n] *= narrow(0.1 * amplitudeFromDb(-60 * n / (0.3 * dry.rateHz)));
             std::ranges::copy(dry.at(row / dry.receivers, row % dry.receivers), taps.begin());
         }
         return wet;
@@ -38,13 +62,16 @@ class ScreeningTest : public QObject {
             const Vec3 at = direction(360.0 * m / microphones) * radiusM;
             table += fmt::format("{},{},{}\n", at.x, at.y, heightM);
         }
-        return {scratch.write(fmt::format("ring {} {} {}.csv", radiusM, microphones, heightM), table)};
+        return {
+            scratch.write(fmt::format("ring {} {} {}.csv", radiusM, microphones, heightM), table)};
     }
 
 private slots:
     void cleanSetsAreNotAccused() {
-        const QString said = warningsOf({{written("glasses.sofa", glasses)}, written("ears.sofa", ears), {}});
-        for (const char* word : {"silent", "repeats", "reverberant", "sparse", "headphone", "distance", "swap"})
+        const QString said =
+            warningsOf({{written("glasses.sofa", glasses)}, written("ears.sofa", ears), {}});
+        for (const char* word :
+             {"silent", "repeats", "reverberant", "sparse", "headphone", "distance", "swap"})
             EXPECT_SILENT_ON(said, word);
     }
 
@@ -56,7 +83,8 @@ private slots:
         EXPECT_SAYS(warningsOf(setup), "2 directions of the HRTF are silent");
         EXPECT_SAYS(warningsOf(setup), "(number 5)");
         EXPECT_SAYS(warningsOf(setup), "(number 41)");
-        EXPECT_BELOW(distanceDb(figuresOf(setup), figuresOf({.hrtf = written("whole.sofa", ears)})), 0.2);
+        EXPECT_BELOW(distanceDb(figuresOf(setup), figuresOf({.hrtf = written("whole.sofa", ears)})),
+                     0.2);
 
         Measurements array = glasses;
         for (int m = 0; m < array.receivers; ++m) std::ranges::fill(array.at(7, m), 0.0F);
@@ -77,7 +105,7 @@ private slots:
         }
         ArraySpec spec{written("stuck.sofa", stuck)};
         EXPECT_SAYS(sentences(loadArray(spec).warnings), "repeats one response");
-        EXPECT_SAYS(sentences(loadArray(spec).warnings), "--leave-out 21-30");
+        EXPECT_SAYS(sentences(loadArray(spec).warnings), "⟦leave-out 21-30⟧");
         spec.import.leaveOut = "21-30";
         EXPECT_SILENT_ON(sentences(loadArray(spec).warnings), "repeats");
         EXPECT_SAYS(QString::fromStdString(loadArray(spec).description()), "62 directions");
@@ -88,20 +116,23 @@ private slots:
     }
 
     void roomsAndHeadphonesAreNoFreeFieldSets() {
-        EXPECT_SAYS(warningsOfHrtf(written("brirs.sofa", inARoom(ears))), "room responses, not an HRTF");
-        EXPECT_SAYS(sentences(loadArray({written("srirs.sofa", inARoom(glasses))}).warnings), "as a measured room");
+        EXPECT_SAYS(warningsOfHrtf(written("brirs.sofa", inARoom(ears))),
+                    "room responses, not an HRTF");
+        EXPECT_SAYS(sentences(loadArray({written("srirs.sofa", inARoom(glasses))}).warnings),
+                    "as a measured room");
 
         Measurements worn = ears;
-        for (int row = 0; row < 2 * 72; ++row) std::ranges::copy(ears.at(0, 0), worn.at(row / 2, row % 2).begin());
+        for (int row = 0; row < 2 * 72; ++row)
+            std::ranges::copy(ears.at(0, 0), worn.at(row / 2, row % 2).begin());
         EXPECT_SAYS(warningsOfHrtf(written("unlabelled.sofa", worn)), "may be headphone responses");
         writeSofaVariables(scratch / "labelled.sofa", "SimpleHeadphoneIR", sofaResponses(worn));
-        EXPECT_REFUSED(loadHrtf(scratch / "labelled.sofa"), "--headphones");
+        EXPECT_REFUSED(loadHrtf(scratch / "labelled.sofa"), "⟦headphones⟧");
     }
 
     void sparseGridsAreNamed() {
         const auto said = [&](const Directions& directions) {
-            return warningsOfHrtf(
-                written(fmt::format("{}.sofa", directions.size()), plain::measure(plain::twoEars(), directions)));
+            return warningsOfHrtf(written(fmt::format("{}.sofa", directions.size()),
+                                          plain::measure(plain::twoEars(), directions)));
         };
         EXPECT_SAYS(said(fibonacciDirections(38)), "sparse: 38 directions");
         EXPECT_SAYS(said(horizonGrid(12).directions), "about 30° apart");
@@ -111,15 +142,18 @@ private slots:
     void aMeasuringDistanceFarFromTheDesignsIsNamed() {
         const std::string near = written("near.sofa", ears, 0.25);
         EXPECT_SAYS(warningsOf({.hrtf = near}), "measuring distance is 0.25 m");
-        EXPECT_SILENT_ON(warningsOf({.hrtf = near, .design = {.distanceM = 0.3}}), "measuring distance");
+        EXPECT_SILENT_ON(warningsOf({.hrtf = near, .design = {.distanceM = 0.3}}),
+                         "measuring distance");
         const ArraySpec array{written("far.sofa", glasses)};
-        EXPECT_SAYS(warningsOf({array, kSphericalHead, {.distanceM = 0.5}}), "measured at one distance of 2 m");
+        EXPECT_SAYS(warningsOf({array, kSphericalHead, {.distanceM = 0.5}}),
+                    "measured at one distance of 2 m");
         EXPECT_SILENT_ON(warningsOf({array, kSphericalHead, {.distanceM = 2}}), "one distance");
     }
 
     void swappedEarsAndClockwiseAzimuthsAreNamedAndMended() {
         // A head that is not symmetric, so that the two mends differ.
-        const Layout head{{{"", direction(85) * 0.0875}, {"", direction(-115) * 0.0875}}, true, 0.0875};
+        const Layout head{
+            {{"", direction(85) * 0.0875}, {"", direction(-115) * 0.0875}}, true, 0.0875};
         const Measurements right = plain::measure(head, ears.directions);
         std::vector<int> all(72);
         std::iota(all.begin(), all.end(), 0);
@@ -132,8 +166,8 @@ private slots:
         for (const HrtfSpec& mended :
              {HrtfSpec(written("swapped.sofa", subset(right, all, {1, 0})), {.swapEars = true}),
               HrtfSpec(written("clockwise.sofa", clockwise), {.mirror = true})}) {
-            EXPECT_SAYS(warningsOfHrtf(mended.source), "--hrtf-swap-ears");
-            EXPECT_SILENT_ON(warningsOfHrtf(mended), "--hrtf-swap-ears");
+            EXPECT_SAYS(warningsOfHrtf(mended.source), "⟦hrtf-swap-ears⟧");
+            EXPECT_SILENT_ON(warningsOfHrtf(mended), "⟦hrtf-swap-ears⟧");
             const Curve ildDb = ildOf(mended);
             for (int q = 0; q < count(expected); ++q) EXPECT_NEAR(ildDb[q], expected[q], 0.01);
         }
@@ -142,11 +176,11 @@ private slots:
     void aRingThatNoHeadCouldWearIsOpen() {
         for (const ArraySpec& spec : {ring(0.365), ring(0.032, 4), ring(0.2, 6, 0.1)}) {
             QVERIFY(!loadArray(spec).layout.rigid);
-            EXPECT_SAYS(sentences(loadArray(spec).warnings), "--body rigid");
+            EXPECT_SAYS(sentences(loadArray(spec).warnings), "⟦body rigid⟧");
         }
         ArraySpec worn = ring(0.09);
         QVERIFY(loadArray(worn).layout.rigid);
-        EXPECT_SAYS(sentences(loadArray(worn).warnings), "--body open");
+        EXPECT_SAYS(sentences(loadArray(worn).warnings), "⟦body open⟧");
         worn.body = Body::Rigid;
         QVERIFY(loadArray(worn).warnings.empty());
     }

@@ -1,7 +1,11 @@
+#include <QObject>
 #include <atomic>
 #include <future>
+#include <stop_token>
+#include <vector>
 
-#include "core/base/memo.h"
+#include "core/base/cache.h"
+#include "core/base/parallel.h"
 #include "core/base/worker.h"
 #include "tests/support/testing.h"
 
@@ -22,16 +26,18 @@ private slots:
             ran.push_back(0);
         });
         started.get_future().wait();
-        for (const int job : {1, 2, 3}) worker.submit([&ran, job](const std::stop_token&) { ran.push_back(job); });
+        for (const int job : {1, 2, 3})
+            worker.submit([&ran, job](const std::stop_token&) { ran.push_back(job); });
         submitted.set_value();
         QTRY_VERIFY(!worker.busy());
         QVERIFY(ran == std::vector{3});
     }
 
-    void aMemoForgetsWhatWasUsedLongestAgo() {
-        Memo<int, int> memo(2);
+    void aCacheForgetsWhatWasUsedLongestAgo() {
+        Cache<int, int> cache({.results = 2});
         int made = 0;
-        for (const int key : {1, 2, 1, 3, 1, 2}) QCOMPARE(*memo.get(key, [&] { return ++made, 10 * key; }), 10 * key);
+        for (const int key : {1, 2, 1, 3, 1, 2})
+            QCOMPARE(*cache.get(key, [&] { return ++made, 10 * key; }), 10 * key);
         QCOMPARE(made, 4);
     }
 };

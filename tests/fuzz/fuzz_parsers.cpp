@@ -1,3 +1,4 @@
+#include <cstddef>
 #include <cstdint>
 
 #include "tests/support/parsers.h"

@@ -1,16 +1,21 @@
-// Checks every vector kernel, in every instruction set that this processor has, against plain loops in double
-// precision. It needs nothing but Highway, so that it can be cross-compiled and run under an emulator.
+// Checks every vector kernel, in every instruction set that this processor has, against plain loops
+// in double precision. It needs nothing but Highway, so that it can be cross-compiled and run under
+// an emulator.
 
 #include <hwy/targets.h>
-
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <complex>
 #include <cstdint>
 #include <cstdio>
 #include <functional>
 #include <random>
+#include <span>
+#include <utility>
 #include <vector>
 
+#include "core/base/numbers.h"
 #include "core/dsp/kernels.h"
 
 namespace {
@@ -19,8 +24,10 @@ using earmatch::Complex;
 using earmatch::ComplexD;
 namespace kernels = earmatch::kernels;
 
-// An odd number of channels and of 16-float vectors, since the kernels take them two or four at a time.
-constexpr int kWidth = 80, kChannels = 3;
+// An odd number of channels and of 16-float vectors, since the kernels take them two or four at a
+// time.
+constexpr int kWidth = 80;
+constexpr int kChannels = 3;
 
 using Row = std::vector<float>;
 
@@ -71,21 +78,25 @@ void checkMix(Checks& check) {
 }
 
 void checkUnmix(Checks& check) {
-    const Row ears = randomRows(4), rows = randomRows(2 * kChannels);
+    const Row ears = randomRows(4);
+    const Row rows = randomRows(2 * kChannels);
     const std::vector<Complex> before = randomFactors(2 * kChannels);
     std::vector<Complex> sums = before;
     kernels::unmix(ears.data(), rows.data(), kChannels, kWidth, sums.data(), rows.data());
     for (int ear = 0; ear < 2; ++ear) {
         for (int c = 0; c < kChannels; ++c) {
             ComplexD sum = before[ear * kChannels + c];
-            for (int q = 0; q < kWidth; ++q) sum += complexAt(ears, 2 * ear, q) * std::conj(complexAt(rows, 2 * c, q));
+            for (int q = 0; q < kWidth; ++q)
+                sum += complexAt(ears, 2 * ear, q) * std::conj(complexAt(rows, 2 * c, q));
             check.near(sums[ear * kChannels + c], sum);
         }
     }
 }
 
 void checkCorrelate(Checks& check) {
-    const Row row = randomRows(2), weights = randomRows(1), rows = randomRows(2 * kChannels);
+    const Row row = randomRows(2);
+    const Row weights = randomRows(1);
+    const Row rows = randomRows(2 * kChannels);
     std::array<ComplexD, kChannels> sums{};
     kernels::correlate(row.data(), weights.data(), rows.data(), kChannels, kWidth, sums.data());
     for (int c = 0; c < kChannels; ++c) {
@@ -103,15 +114,19 @@ void checkCombine(Checks& check) {
     kernels::combine(factors, rows.data(), kWidth, out.data());
     for (int q = 0; q < kWidth; ++q) {
         ComplexD sum = 0;
-        for (int n = 0; n < kChannels; ++n) sum += ComplexD(factors[n]) * (1.0 * rows[n * kWidth + q]);
+        for (int n = 0; n < kChannels; ++n)
+            sum += ComplexD(factors[n]) * (1.0 * rows[n * kWidth + q]);
         check.near(complexAt(out, 0, q), sum);
     }
 }
 
 void checkAccumulate(Checks& check) {
-    const Row factors = randomRows(1), rows = randomRows(2 * kChannels), before = randomRows(1);
+    const Row factors = randomRows(1);
+    const Row rows = randomRows(2 * kChannels);
+    const Row before = randomRows(1);
     Row out = before;
-    kernels::accumulate(std::span(factors).first(kChannels), rows.data(), 2 * kWidth, kWidth, out.data());
+    kernels::accumulate(std::span(factors).first(kChannels), rows.data(), 2 * kWidth, kWidth,
+                        out.data());
     for (int q = 0; q < kWidth; ++q) {
         double sum = before[q];
         for (int n = 0; n < kChannels; ++n) sum += 1.0 * factors[n] * rows[2 * n * kWidth + q];
@@ -120,7 +135,9 @@ void checkAccumulate(Checks& check) {
 }
 
 void checkMultiplyAdd(Checks& check) {
-    const Row a = randomRows(2 * kChannels), b = randomRows(2 * kChannels), before = randomRows(2);
+    const Row a = randomRows(2 * kChannels);
+    const Row b = randomRows(2 * kChannels);
+    const Row before = randomRows(2);
     Row out = before;
     kernels::multiplyAdd(a.data(), b.data(), kChannels, kWidth, out.data());
     for (int q = 0; q < kWidth; ++q) {
@@ -131,7 +148,8 @@ void checkMultiplyAdd(Checks& check) {
 }
 
 void checkPowerScaleAndDot(Checks& check) {
-    const Row row = randomRows(2), factors = randomRows(1);
+    const Row row = randomRows(2);
+    const Row factors = randomRows(1);
     Row powers(kWidth), scaled = row;
     kernels::power(row.data(), kWidth, powers.data());
     kernels::scale(factors.data(), kWidth, scaled.data());
@@ -146,17 +164,19 @@ void checkPowerScaleAndDot(Checks& check) {
 
 void checkImposePhase(Checks& check) {
     const Row magnitudes = randomRows(2);
-    Row phases = randomRows(2), out(2 * kWidth);
+    Row phases = randomRows(2);
+    Row out(2 * kWidth);
     phases[0] = phases[kWidth] = 0;
     kernels::imposePhase(magnitudes.data(), phases.data(), kWidth, out.data());
     for (int q = 0; q < kWidth; ++q) {
-        check.near(complexAt(out, 0, q),
-                   std::polar(std::abs(complexAt(magnitudes, 0, q)), std::arg(complexAt(phases, 0, q))));
+        check.near(complexAt(out, 0, q), std::polar(std::abs(complexAt(magnitudes, 0, q)),
+                                                    std::arg(complexAt(phases, 0, q))));
     }
 }
 
 void checkBlendResponses(Checks& check) {
-    const Row first = randomRows(3, 0.1F), second = randomRows(3, 0.1F);
+    const Row first = randomRows(3, 0.1F);
+    const Row second = randomRows(3, 0.1F);
     const std::array<const float*, 2> responses = {first.data(), second.data()};
     const std::array<float, 2> weights = {0.25F, 0.75F};
     Row out(2 * kWidth);
@@ -170,19 +190,26 @@ void checkBlendResponses(Checks& check) {
 
 void checkRelativeErrors(Checks& check) {
     const Row heard = randomRows(2, 0.8F);
-    Row wanted = randomRows(2), complexDb(kWidth), magnitudeDb(kWidth);
+    Row wanted = randomRows(2);
+    Row complexDb(kWidth);
+    Row magnitudeDb(kWidth);
     for (float& part : wanted) part /= 2;  // so that the magnitudes never nearly cancel
-    kernels::relativeErrorsDb(heard.data(), wanted.data(), kWidth, complexDb.data(), magnitudeDb.data());
+    kernels::relativeErrorsDb(heard.data(), wanted.data(), kWidth, complexDb.data(),
+                              magnitudeDb.data());
     for (int q = 0; q < kWidth; ++q) {
-        const ComplexD z = complexAt(heard, 0, q), h = complexAt(wanted, 0, q);
+        const ComplexD z = complexAt(heard, 0, q);
+        const ComplexD h = complexAt(wanted, 0, q);
         check.near(complexDb[q], 20 * std::log10(std::abs(z - h) / std::abs(h)));
-        check.near(magnitudeDb[q], 20 * std::log10(std::abs(std::abs(z) - std::abs(h)) / std::abs(h)));
+        check.near(magnitudeDb[q],
+                   20 * std::log10(std::abs(std::abs(z) - std::abs(h)) / std::abs(h)));
     }
 }
 
 void checkMagnitudeError(Checks& check) {
-    const Row row = randomRows(2), target = randomRows(1);
-    Row phasors = row, error(kWidth);
+    const Row row = randomRows(2);
+    const Row target = randomRows(1);
+    Row phasors = row;
+    Row error(kWidth);
     kernels::magnitudeError(phasors.data(), target.data(), 1.5F, kWidth, error.data());
     for (int q = 0; q < kWidth; ++q) {
         const ComplexD z = complexAt(row, 0, q);
@@ -192,11 +219,14 @@ void checkMagnitudeError(Checks& check) {
 }
 
 void checkMagnitudeGradient(Checks& check) {
-    const Row before = randomRows(1), e = randomRows(1), after = randomRows(1), weights = randomRows(1, 0);
+    const Row before = randomRows(1);
+    const Row e = randomRows(1);
+    const Row after = randomRows(1);
+    const Row weights = randomRows(1, 0);
     const Row phasors = randomRows(2);
     Row pulled = phasors;
-    const kernels::MagnitudeSums sums = kernels::magnitudeGradient(before.data(), e.data(), after.data(),
-                                                                   weights.data(), 0.5F, 2, kWidth, pulled.data());
+    const kernels::MagnitudeSums sums = kernels::magnitudeGradient(
+        before.data(), e.data(), after.data(), weights.data(), 0.5F, 2, kWidth, pulled.data());
     double error = 0, slope = 0;
     for (int q = 0; q < kWidth; ++q) {
         error += weights[q] * earmatch::square(e[q]);
@@ -229,14 +259,16 @@ int main() {
     int passed = 0, failed = 0;
     for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
         hwy::SetSupportedTargetsForTest(target);
-        if (kernels::instructionSet() != hwy::TargetName(target)) continue;  // the kernels leave this one out
+        if (kernels::instructionSet() != hwy::TargetName(target))
+            continue;  // the kernels leave this one out
         double worst = 0;
         for (const auto& [name, run] : all) {
             Checks checks;
             run(checks);
             worst = std::max(worst, checks.worst());
             ++(checks.worst() <= kTolerance ? passed : failed);
-            if (checks.worst() > kTolerance) std::printf("FAIL: %s is off by %g\n", name, checks.worst());
+            if (checks.worst() > kTolerance)
+                std::printf("FAIL: %s is off by %g\n", name, checks.worst());
         }
         std::printf("%s: the worst error is %.1e\n", kernels::instructionSet().c_str(), worst);
     }

@@ -1,10 +1,17 @@
 #include "tests/support/fixtures.h"
 
-#include <cstdint>
-
 #include <matio.h>
 #include <netcdf.h>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
+#include <string>
+#include <utility>
+#include <vector>
 
+#include "core/base/numbers.h"
+#include "core/sphere/direction.h"
 #include "tests/support/plain.h"
 
 namespace earmatch::testing {
@@ -20,12 +27,13 @@ public:
     ~NetCdf() { nc_close(id_); }
 
     void text(int variable, const char* name, const char* value) const {
-        form_.stringAttributes ? nc_put_att_string(id_, variable, name, 1, &value)
-                               : nc_put_att_text(id_, variable, name, std::string(value).size(), value);
+        form_.stringAttributes
+            ? nc_put_att_string(id_, variable, name, 1, &value)
+            : nc_put_att_text(id_, variable, name, std::string(value).size(), value);
     }
 
-    void add(const std::string& name, Shape shape, const std::vector<double>& values, const char* type = nullptr,
-             const std::string& letters = "") const {
+    void add(const std::string& name, Shape shape, const std::vector<double>& values,
+             const char* type = nullptr, const std::string& letters = "") const {
         nc_redef(id_);
         std::vector<int> dimensions(shape.size());
         for (int i = 0; i < count(shape); ++i) {
@@ -33,13 +41,15 @@ public:
             nc_def_dim(id_, (letter + name + std::to_string(i)).c_str(), shape[i], &dimensions[i]);
         }
         int variable = 0;
-        nc_def_var(id_, name.c_str(), form_.float32 ? NC_FLOAT : NC_DOUBLE, count(shape), dimensions.data(), &variable);
+        nc_def_var(id_, name.c_str(), form_.float32 ? NC_FLOAT : NC_DOUBLE, count(shape),
+                   dimensions.data(), &variable);
         shape[0] = 1;
         if (form_.chunked) nc_def_var_chunking(id_, variable, NC_CHUNKED, shape.data());
         if (form_.deflate) nc_def_var_deflate(id_, variable, form_.shuffle ? 1 : 0, 1, 4);
         if (type != nullptr) text(variable, "Type", type);
         if (type != nullptr)
-            text(variable, "Units", std::string(type) == "cartesian" ? "metre" : "degree, degree, metre");
+            text(variable, "Units",
+                 std::string(type) == "cartesian" ? "metre" : "degree, degree, metre");
         nc_enddef(id_);
         nc_put_var_double(id_, variable, values.data());
     }
@@ -59,8 +69,10 @@ Spectra spectraOf(const Measurements& set) {
     for (int k = 1; k <= set.length / 2; ++k) spectra.hz.push_back(k * set.rateHz / set.length);
     for (int row = 0; row < count(set.delays); ++row) {
         for (const double hz : spectra.hz) {
-            const ComplexD value = plain::responseAt(set.at(row / set.receivers, row % set.receivers), set.rateHz, hz) *
-                                   std::polar(1.0, 2 * kPi * hz * 40 / set.rateHz);
+            const ComplexD value =
+                plain::responseAt(set.at(row / set.receivers, row % set.receivers), set.rateHz,
+                                  hz) *
+                std::polar(1.0, 2 * kPi * hz * 40 / set.rateHz);
             spectra.real.push_back(value.real());
             spectra.imaginary.push_back(value.imag());
         }
@@ -68,14 +80,16 @@ Spectra spectraOf(const Measurements& set) {
     return spectra;
 }
 
-matvar_t* doubles(const char* name, Shape shape, std::vector<double> real, std::vector<double> imaginary = {}) {
+matvar_t* doubles(const char* name, Shape shape, std::vector<double> real,
+                  std::vector<double> imaginary = {}) {
     mat_complex_split_t parts{real.data(), imaginary.data()};
     return Mat_VarCreate(name, MAT_C_DOUBLE, MAT_T_DOUBLE, count(shape), shape.data(),
                          imaginary.empty() ? static_cast<void*>(real.data()) : &parts,
                          imaginary.empty() ? 0 : MAT_F_COMPLEX);
 }
 
-void writeMat(const std::filesystem::path& file, mat_ft version, std::initializer_list<matvar_t*> variables) {
+void writeMat(const std::filesystem::path& file, mat_ft version,
+              std::initializer_list<matvar_t*> variables) {
     mat_t* mat = Mat_CreateVer(file.c_str(), nullptr, version);
     for (matvar_t* variable : variables) {
         Mat_VarWrite(mat, variable, MAT_COMPRESSION_ZLIB);
@@ -86,16 +100,20 @@ void writeMat(const std::filesystem::path& file, mat_ft version, std::initialize
 
 }  // namespace
 
-void writeSofaFixture(const std::filesystem::path& file, const Measurements& set, const SofaForm& form) {
+void writeSofaFixture(const std::filesystem::path& file, const Measurements& set,
+                      const SofaForm& form) {
     const NetCdf sofa(file, form);
-    const std::size_t size = set.directions.size(), receivers = set.receivers;
+    const std::size_t size = set.directions.size();
+    const std::size_t receivers = set.receivers;
     sofa.text(NC_GLOBAL, "Conventions", "SOFA");
     std::vector<double> positions;
     for (std::size_t q = 0; q < size; ++q) {
-        const double distanceM = form.distancesM.empty() ? 2 : form.distancesM[q], unit = form.radians ? radians(1) : 1;
+        const double distanceM = form.distancesM.empty() ? 2 : form.distancesM[q];
+        const double unit = form.radians ? radians(1) : 1;
         const Vec3& v = set.directions[q];
-        const Vec3 stored =
-            form.cartesian ? v * distanceM : Vec3{unit * azimuthDeg(v), unit * elevationDeg(v), distanceM};
+        const Vec3 stored = form.cartesian
+                                ? v * distanceM
+                                : Vec3{unit * azimuthDeg(v), unit * elevationDeg(v), distanceM};
         positions.insert(positions.end(), {stored.x, stored.y, stored.z});
     }
     sofa.add("SourcePosition", {size, 3}, positions, form.cartesian ? "cartesian" : "spherical");
@@ -106,7 +124,8 @@ void writeSofaFixture(const std::filesystem::path& file, const Measurements& set
         sofa.add("Data.Imag", {size, receivers, spectra.hz.size()}, spectra.imaginary);
         return;
     }
-    sofa.add("Data.IR", {size, receivers, static_cast<std::size_t>(set.length)}, {set.taps.begin(), set.taps.end()});
+    sofa.add("Data.IR", {size, receivers, static_cast<std::size_t>(set.length)},
+             {set.taps.begin(), set.taps.end()});
     sofa.add("Data.SamplingRate", {1}, {set.rateHz});
     sofa.add("Data.Delay", {set.delays.size() / receivers, receivers}, set.delays);
 }
@@ -117,11 +136,13 @@ void writeSofaVariables(const std::filesystem::path& file, const std::string& co
     sofa.text(NC_GLOBAL, "Conventions", "SOFA");
     sofa.text(NC_GLOBAL, "SOFAConventions", convention.c_str());
     for (const SofaVariable& one : variables)
-        sofa.add(one.name, one.shape, one.values, one.type.empty() ? nullptr : one.type.c_str(), one.dimensions);
+        sofa.add(one.name, one.shape, one.values, one.type.empty() ? nullptr : one.type.c_str(),
+                 one.dimensions);
 }
 
 SofaVariable sofaPositions(const std::string& name, const std::vector<Vec3>& rows, bool spherical) {
-    SofaVariable table{.name = name, .shape = {rows.size(), 3}, .type = spherical ? "spherical" : "cartesian"};
+    SofaVariable table{
+        .name = name, .shape = {rows.size(), 3}, .type = spherical ? "spherical" : "cartesian"};
     for (const Vec3& v : rows) {
         const Vec3 stored = spherical ? Vec3{azimuthDeg(v), elevationDeg(v), length(v)} : v;
         table.values.insert(table.values.end(), {stored.x, stored.y, stored.z});
@@ -132,11 +153,15 @@ SofaVariable sofaPositions(const std::string& name, const std::vector<Vec3>& row
 std::vector<SofaVariable> sofaResponses(const Measurements& set) {
     const Shape shape = {set.directions.size(), static_cast<std::size_t>(set.receivers),
                          static_cast<std::size_t>(set.length)};
-    return {{.name = "Data.IR", .dimensions = "MRN", .shape = shape, .values = {set.taps.begin(), set.taps.end()}},
+    return {{.name = "Data.IR",
+             .dimensions = "MRN",
+             .shape = shape,
+             .values = {set.taps.begin(), set.taps.end()}},
             {.name = "Data.SamplingRate", .shape = {1}, .values = {set.rateHz}}};
 }
 
-void writeMiroFixture(const std::filesystem::path& file, const Measurements& set, const Layout& layout, bool asStruct) {
+void writeMiroFixture(const std::filesystem::path& file, const Measurements& set,
+                      const Layout& layout, bool asStruct) {
     const std::size_t microphones = layout.microphones.size();
     std::vector<double> azimuths, colatitudes;
     for (const Microphone& microphone : layout.microphones) {
@@ -144,21 +169,26 @@ void writeMiroFixture(const std::filesystem::path& file, const Measurements& set
         colatitudes.push_back(radians(90 - elevationDeg(microphone.positionM)));
     }
     const std::vector<double> taps(set.taps.begin(), set.taps.begin() + set.length * set.receivers);
-    std::array<matvar_t*, 7> fields = {doubles("irChOne", {static_cast<std::size_t>(set.length), microphones}, taps),
-                                       doubles("fs", {1, 1}, {set.rateHz}),
-                                       doubles("azimuth", {1, microphones}, azimuths),
-                                       doubles(asStruct ? "elevation" : "colatitude", {1, microphones}, colatitudes),
-                                       doubles("radius", {1, 1}, {layout.radiusM}),
-                                       doubles("scatterer", {1, 1}, {layout.rigid ? 1.0 : 0.0}),
-                                       nullptr};
+    std::array<matvar_t*, 7> fields = {
+        doubles("irChOne", {static_cast<std::size_t>(set.length), microphones}, taps),
+        doubles("fs", {1, 1}, {set.rateHz}),
+        doubles("azimuth", {1, microphones}, azimuths),
+        doubles(asStruct ? "elevation" : "colatitude", {1, microphones}, colatitudes),
+        doubles("radius", {1, 1}, {layout.radiusM}),
+        doubles("scatterer", {1, 1}, {layout.rigid ? 1.0 : 0.0}),
+        nullptr};
     if (!asStruct)
-        return writeMat(file, MAT_FT_MAT5, {fields[0], fields[1], fields[2], fields[3], fields[4], fields[5]});
+        return writeMat(file, MAT_FT_MAT5,
+                        {fields[0], fields[1], fields[2], fields[3], fields[4], fields[5]});
     Shape one = {1, 1};
-    writeMat(file, MAT_FT_MAT5, {Mat_VarCreate("room", MAT_C_STRUCT, MAT_T_STRUCT, 2, one.data(), fields.data(), 0)});
+    writeMat(file, MAT_FT_MAT5,
+             {Mat_VarCreate("room", MAT_C_STRUCT, MAT_T_STRUCT, 2, one.data(), fields.data(), 0)});
 }
 
 void writeAtfFixture(const std::filesystem::path& file, const Measurements& set, AtfLayout layout) {
-    const std::size_t size = set.directions.size(), receivers = set.receivers, taps = set.length;
+    const std::size_t size = set.directions.size();
+    const std::size_t receivers = set.receivers;
+    const std::size_t taps = set.length;
     std::vector<double> angles(2 * size);
     for (std::size_t q = 0; q < size; ++q) {
         angles[q] = azimuthDeg(set.directions[q]);
@@ -179,9 +209,10 @@ void writeAtfFixture(const std::filesystem::path& file, const Measurements& set,
         hdf5.add("SamplingFreq_Hz", {1, 1}, {set.rateHz});
     } else if (layout == AtfLayout::MatSpectra) {
         const Spectra s = spectraOf(set);
-        writeMat(file, MAT_FT_MAT5,
-                 {doubles("micResponses", {s.hz.size(), receivers, size}, s.real, s.imaginary),
-                  doubles("freqs", {s.hz.size(), 1}, s.hz), doubles("dirs_deg", {size, 2}, angles)});
+        writeMat(
+            file, MAT_FT_MAT5,
+            {doubles("micResponses", {s.hz.size(), receivers, size}, s.real, s.imaginary),
+             doubles("freqs", {s.hz.size(), 1}, s.hz), doubles("dirs_deg", {size, 2}, angles)});
     } else {
         Shape one = {1, 1};
         auto rate = static_cast<std::uint16_t>(set.rateHz);
@@ -192,16 +223,18 @@ void writeAtfFixture(const std::filesystem::path& file, const Measurements& set,
     }
 }
 
-void writeResponsesFixture(const std::filesystem::path& file, const Measurements& set, bool headphones) {
+void writeResponsesFixture(const std::filesystem::path& file, const Measurements& set,
+                           bool headphones) {
     const std::vector<double> taps(set.taps.begin(), set.taps.begin() + set.length * set.receivers);
-    matvar_t* responses =
-        doubles(headphones ? "minPhase" : "roomIRs",
-                {static_cast<std::size_t>(set.length), static_cast<std::size_t>(set.receivers)}, taps);
+    matvar_t* responses = doubles(
+        headphones ? "minPhase" : "roomIRs",
+        {static_cast<std::size_t>(set.length), static_cast<std::size_t>(set.receivers)}, taps);
     matvar_t* rate = doubles("fs", {1, 1}, {set.rateHz});
     if (!headphones) return writeMat(file, MAT_FT_MAT5, {responses, rate});
     std::array<matvar_t*, 3> fields = {responses, rate, nullptr};
     Shape one = {1, 1};
-    writeMat(file, MAT_FT_MAT5, {Mat_VarCreate("hpcf", MAT_C_STRUCT, MAT_T_STRUCT, 2, one.data(), fields.data(), 0)});
+    writeMat(file, MAT_FT_MAT5,
+             {Mat_VarCreate("hpcf", MAT_C_STRUCT, MAT_T_STRUCT, 2, one.data(), fields.data(), 0)});
 }
 
 }  // namespace earmatch::testing

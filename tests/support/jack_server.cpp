@@ -1,9 +1,20 @@
 #include <jack/jack.h>
 #include <jack/ringbuffer.h>
-
+#include <QByteArray>
 #include <QCoreApplication>
+#include <QString>
+#include <array>
+#include <cstddef>
 #include <map>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
 
+#include "core/base/error.h"
+#include "core/base/numbers.h"
+#include "core/dsp/signal.h"
 #include "core/io/audio_file.h"
 #include "tests/support/sound_server.h"
 
@@ -16,11 +27,13 @@ public:
     JackCard(const QString& name, int channels, Signal sound)
         : sound_(std::move(sound)),
           recorded_(jack_ringbuffer_create(1 << 25), jack_ringbuffer_free),
-          client_(jack_client_open(qPrintable(name), JackNoStartServer, nullptr), jack_client_close) {
+          client_(jack_client_open(qPrintable(name), JackNoStartServer, nullptr),
+                  jack_client_close) {
         if (!client_) throw std::runtime_error("JACK refused a client");
         for (int c = 0; c < channels; ++c) {
-            ports_.push_back(jack_port_register(client_.get(), std::to_string(c + 1).c_str(), JACK_DEFAULT_AUDIO_TYPE,
-                                                sound_.channels.empty() ? JackPortIsInput : JackPortIsOutput, 0));
+            ports_.push_back(jack_port_register(
+                client_.get(), std::to_string(c + 1).c_str(), JACK_DEFAULT_AUDIO_TYPE,
+                sound_.channels.empty() ? JackPortIsInput : JackPortIsOutput, 0));
         }
         jack_set_process_callback(client_.get(), onCycle, this);
         jack_on_shutdown(
@@ -32,7 +45,9 @@ public:
 
     QByteArray takeRecorded() {
         const std::size_t frameBytes = sizeof(float) * ports_.size();
-        QByteArray bytes(static_cast<int>(jack_ringbuffer_read_space(recorded_.get()) / frameBytes * frameBytes), 0);
+        QByteArray bytes(
+            static_cast<int>(jack_ringbuffer_read_space(recorded_.get()) / frameBytes * frameBytes),
+            0);
         jack_ringbuffer_read(recorded_.get(), bytes.data(), bytes.size());
         return bytes;
     }
@@ -43,14 +58,15 @@ private:
         std::array<float*, 64> buffers{};
         for (int c = 0; c < card.channels(); ++c)
             buffers[c] = static_cast<float*>(jack_port_get_buffer(card.ports_[c], frames));
-        const bool hasRoom =
-            jack_ringbuffer_write_space(card.recorded_.get()) > sizeof(float) * frames * card.channels();
+        const bool hasRoom = jack_ringbuffer_write_space(card.recorded_.get()) >
+                             sizeof(float) * frames * card.channels();
         for (jack_nframes_t n = 0; n < frames; ++n, ++card.position_) {
             for (int c = 0; c < card.channels(); ++c) {
                 if (!card.sound_.channels.empty()) {
                     buffers[c][n] = card.sound_.channels[c][card.position_ % card.sound_.frames()];
                 } else if (hasRoom) {
-                    jack_ringbuffer_write(card.recorded_.get(), reinterpret_cast<char*>(&buffers[c][n]), sizeof(float));
+                    jack_ringbuffer_write(card.recorded_.get(),
+                                          reinterpret_cast<char*>(&buffers[c][n]), sizeof(float));
                 }
             }
         }
@@ -71,8 +87,8 @@ public:
         jack_set_info_function([](const char*) {});
         const QString name = QString("earmatch-test-%1").arg(QCoreApplication::applicationPid());
         qputenv("JACK_DEFAULT_SERVER", name.toUtf8());
-        startDaemon("jackd", {"--no-realtime", "--timeout", "5000", "--name", name, "-d", "dummy", "--rate", "48000",
-                              "--period", "1024"});
+        startDaemon("jackd", {"--no-realtime", "--timeout", "5000", "--name", name, "-d", "dummy",
+                              "--rate", "48000", "--period", "1024"});
         const auto answers = [] {
             jack_client_t* probe = jack_client_open("probe", JackNoStartServer, nullptr);
             return probe != nullptr && jack_client_close(probe) == 0;

@@ -2,11 +2,13 @@
 
 #include <memory>
 
+#include "core/dsp/signal.h"
 #include "tests/support/sound_server.h"
 
 namespace earmatch::testing {
 
-/// A PulseAudio server with one sink, "Phones", that can be recorded. See SoundServer for its methods.
+/// A PulseAudio server with one sink, "Phones", that can be recorded. See SoundServer for its
+/// methods.
 class NullSink {
 public:
     NullSink() { start(); }

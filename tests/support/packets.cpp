@@ -2,8 +2,8 @@
 
 #include <arpa/inet.h>
 #include <unistd.h>
-
 #include <bit>
+#include <cstddef>
 #include <cstdint>
 #include <stdexcept>
 
@@ -11,8 +11,8 @@ namespace earmatch::testing {
 namespace {
 
 std::string word(std::uint32_t value) {
-    return {static_cast<char>(value >> 24), static_cast<char>(value >> 16), static_cast<char>(value >> 8),
-            static_cast<char>(value)};
+    return {static_cast<char>(value >> 24), static_cast<char>(value >> 16),
+            static_cast<char>(value >> 8), static_cast<char>(value)};
 }
 
 std::string paddedText(const std::string& text) {
@@ -29,19 +29,22 @@ sockaddr_in loopback(int port) {
 
 }  // namespace
 
-std::string oscMessage(const std::string& address, const std::vector<double>& values, std::string types) {
+std::string oscMessage(const std::string& address, const std::vector<double>& values,
+                       std::string types) {
     types.resize(values.size(), 'f');
     std::string bytes = paddedText(address) + paddedText("," + types);
     for (std::size_t i = 0; i < values.size(); ++i) {
-        bytes += word(types[i] == 'i' ? static_cast<std::uint32_t>(static_cast<int>(values[i]))
-                                      : std::bit_cast<std::uint32_t>(static_cast<float>(values[i])));
+        bytes +=
+            word(types[i] == 'i' ? static_cast<std::uint32_t>(static_cast<int>(values[i]))
+                                 : std::bit_cast<std::uint32_t>(static_cast<float>(values[i])));
     }
     return bytes;
 }
 
 std::string oscBundle(const std::vector<std::string>& elements) {
     std::string bytes = paddedText("#bundle") + word(0) + word(1);
-    for (const std::string& element : elements) bytes += word(static_cast<std::uint32_t>(element.size())) + element;
+    for (const std::string& element : elements)
+        bytes += word(static_cast<std::uint32_t>(element.size())) + element;
     return bytes;
 }
 
@@ -59,7 +62,8 @@ int freeUdpPort() {
 void sendToLoopback(int port, const std::string& bytes) {
     const int descriptor = socket(AF_INET, SOCK_DGRAM, 0);
     const sockaddr_in address = loopback(port);
-    sendto(descriptor, bytes.data(), bytes.size(), 0, reinterpret_cast<const sockaddr*>(&address), sizeof address);
+    sendto(descriptor, bytes.data(), bytes.size(), 0, reinterpret_cast<const sockaddr*>(&address),
+           sizeof address);
     close(descriptor);
 }
 

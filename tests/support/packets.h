@@ -7,7 +7,8 @@
 namespace earmatch::testing {
 
 /// `types` has an "f" or an "i" for each value.
-std::string oscMessage(const std::string& address, const std::vector<double>& values, std::string types = "");
+std::string oscMessage(const std::string& address, const std::vector<double>& values,
+                       std::string types = "");
 std::string oscBundle(const std::vector<std::string>& elements);
 
 int freeUdpPort();

@@ -1,10 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
+#include <vector>
 
 #include "core/acoustics/layout.h"
 #include "core/acoustics/measurements.h"
+#include "core/base/numbers.h"
 #include "core/dsp/signal.h"
+#include "core/sphere/direction.h"
 
 /// Slow, obvious versions of what the product does quickly, with no code in common with it.
 namespace earmatch::plain {
@@ -13,7 +17,8 @@ ComplexD responseAt(std::span<const float> taps, double rateHz, double hz);
 std::vector<float> convolve(std::span<const float> a, std::span<const float> b);
 std::vector<float> noise(int size, int seed);
 
-/// The pressure at `distanceM` from the centre of a rigid sphere, from the standard library's Bessel functions.
+/// The pressure at `distanceM` from the centre of a rigid sphere, from the standard library's
+/// Bessel functions.
 ComplexD onSphere(double hz, double radiusM, double distanceM, double angleDeg);
 
 /// The energy of `samples` between two frequencies, through a Hann window.

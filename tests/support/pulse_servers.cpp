@@ -1,17 +1,28 @@
+#include <QByteArray>
 #include <QFile>
+#include <QIODevice>
+#include <QProcess>
 #include <QRegularExpression>
+#include <QString>
+#include <QStringList>
 #include <map>
+#include <memory>
+#include <stdexcept>
 #include <utility>
 
+#include "core/base/error.h"
 #include "tests/support/sound_server.h"
 
 namespace earmatch::testing {
 namespace {
 
-/// A server that speaks PulseAudio's protocol. Outputs are null sinks, recorded from their monitors.
+/// A server that speaks PulseAudio's protocol. Outputs are null sinks, recorded from their
+/// monitors.
 class PulseSpeakingServer : public SoundServer {
 public:
-    PulseSpeakingServer() { qputenv("PULSE_SERVER", ("unix:" + folder() + "/pulse/native").toUtf8()); }
+    PulseSpeakingServer() {
+        qputenv("PULSE_SERVER", ("unix:" + folder() + "/pulse/native").toUtf8());
+    }
 
     ~PulseSpeakingServer() override { stopTools(); }
 
@@ -26,12 +37,20 @@ public:
                                   QString("channels=%1").arg(positions.count(',') + 1)};
         modules_[name] = ask("pactl", sink + sinkOptions()).trimmed();
         positions_[name] = positions;
-        waitUntil([&] { return ask("pactl", {"list", "short", "sinks"}).contains(name.toLower()); }, "a sink");
+        waitUntil(
+            [&] {
+                return ask("pactl", {"list", "short", "sinks"}).contains(name.toLower());
+            },
+            "a sink");
     }
 
-    void remove(const QString& name) override { ask("pactl", {"unload-module", modules_.at(name)}); }
+    void remove(const QString& name) override {
+        ask("pactl", {"unload-module", modules_.at(name)});
+    }
 
-    void setDefaultOutput(const QString& name) override { ask("pactl", {"set-default-sink", name.toLower()}); }
+    void setDefaultOutput(const QString& name) override {
+        ask("pactl", {"set-default-sink", name.toLower()});
+    }
 
     void kill() override {
         stopTools();
@@ -47,15 +66,16 @@ protected:
 
     /// Flags that make PulseAudio's tools pass each channel straight through.
     QStringList straightThrough(const QString& name) const {
-        return {"--no-remix", "--no-remap", "--latency-msec=40", "--channel-map=" + positions_.at(name),
+        return {"--no-remix", "--no-remap", "--latency-msec=40",
+                "--channel-map=" + positions_.at(name),
                 QString("--channels=%1").arg(positions_.at(name).count(',') + 1)};
     }
 
     int listenTo(const QString& output) override {
         stop(recorder_);
-        recorder_.start("parec",
-                        QStringList{"-d", output.toLower() + ".monitor", "--format=float32le", "--rate=48000"} +
-                            straightThrough(output));
+        recorder_.start("parec", QStringList{"-d", output.toLower() + ".monitor",
+                                             "--format=float32le", "--rate=48000"} +
+                                     straightThrough(output));
         return static_cast<int>(positions_.at(output).count(',')) + 1;
     }
 
@@ -81,15 +101,17 @@ private:
 class PulseAudioServer final : public PulseSpeakingServer {
 public:
     PulseAudioServer() {
-        startDaemon("pulseaudio", {"-n", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm",
-                                   "--load=module-native-protocol-unix auth-anonymous=1"});
+        startDaemon("pulseaudio",
+                    {"-n", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm",
+                     "--load=module-native-protocol-unix auth-anonymous=1"});
         awaitProtocol();
     }
 
     QString addInput(const QString& name, const QString& positions, const Path& sound) override {
         addOutput(name, positions);
         stop(player());
-        player().start("paplay", QStringList{"-d", name.toLower(), sound.c_str()} + straightThrough(name));
+        player().start("paplay",
+                       QStringList{"-d", name.toLower(), sound.c_str()} + straightThrough(name));
         return "Monitor of " + name;
     }
 
@@ -158,9 +180,11 @@ public:
         qputenv("PIPEWIRE_RUNTIME_DIR", folder().toUtf8());
         startDaemon("pipewire", {"-c", written("server.conf", kPipeWireConfiguration)});
         waitUntil([] { return !ask("pw-cli", {"info", "0"}).isEmpty(); }, "PipeWire");
-        // WirePlumber runs its policy alone, so that it takes no sound card. Only from 0.5 has it a profile for that.
+        // WirePlumber runs its policy alone, so that it takes no sound card. Only from 0.5 has it a
+        // profile for that.
         const bool oldManager = ask("wireplumber", {"--version"}).contains("libwireplumber 0.4");
-        startDaemon("wireplumber", oldManager ? QStringList{"-c", written("manager.conf", kOldManagerConfiguration)}
+        startDaemon("wireplumber", oldManager ? QStringList{"-c", written("manager.conf",
+                                                                          kOldManagerConfiguration)}
                                               : QStringList{"-p", "policy"});
         startDaemon("pipewire", {"-c", written("stand-in.conf", kStandInConfiguration)});
         awaitProtocol();
@@ -172,7 +196,8 @@ public:
         if (std::exchange(noOutputYet_, false)) setDefaultOutput(name);
     }
 
-    /// The player is itself the source, since a null sink made through the stand-in ends at 32 channels.
+    /// The player is itself the source, since a null sink made through the stand-in ends at 32
+    /// channels.
     QString addInput(const QString& name, const QString& positions, const Path& sound) override {
         QStringList ownPositions;
         for (const QString& position : positions.split(',')) {
@@ -184,31 +209,39 @@ public:
         }
         stop(player());
         input_ = name;
-        const QString properties = "{ media.class = Audio/Source, node.name = %1, node.description = %2 }";
-        player().start("pw-cat", {"--playback", "--target=0", "--channel-map=" + ownPositions.join(','),
-                                  "--properties=" + properties.arg(name.toLower(), name), sound.c_str()});
+        const QString properties =
+            "{ media.class = Audio/Source, node.name = %1, node.description = %2 }";
+        player().start("pw-cat",
+                       {"--playback", "--target=0", "--channel-map=" + ownPositions.join(','),
+                        "--properties=" + properties.arg(name.toLower(), name), sound.c_str()});
         awaitPorts(name.toLower(), "--output", positions);
         return name;
     }
 
-    void remove(const QString& name) override { name == input_ ? stop(player()) : PulseSpeakingServer::remove(name); }
+    void remove(const QString& name) override {
+        name == input_ ? stop(player()) : PulseSpeakingServer::remove(name);
+    }
 
     void setDefaultOutput(const QString& name) override {
         PulseSpeakingServer::setDefaultOutput(name);
-        waitUntil([&] { return ask("pactl", {"get-default-sink"}).trimmed() == name.toLower(); }, "the default");
+        waitUntil([&] { return ask("pactl", {"get-default-sink"}).trimmed() == name.toLower(); },
+                  "the default");
     }
 
 private:
     QString written(const QString& name, const QString& text) const {
         QFile file(folder() + "/" + name);
-        if (!file.open(QIODevice::WriteOnly)) throw std::runtime_error("no configuration could be written");
+        if (!file.open(QIODevice::WriteOnly))
+            throw std::runtime_error("no configuration could be written");
         file.write(text.toUtf8());
         return file.fileName();
     }
 
     void awaitPorts(const QString& node, const char* direction, const QString& positions) {
         const QRegularExpression port("^" + node + ":", QRegularExpression::MultilineOption);
-        waitUntil([&] { return ask("pw-link", {direction}).count(port) == positions.count(',') + 1; }, "ports");
+        waitUntil(
+            [&] { return ask("pw-link", {direction}).count(port) == positions.count(',') + 1; },
+            "ports");
     }
 
     QString input_;

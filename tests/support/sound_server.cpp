@@ -1,8 +1,20 @@
 #include "tests/support/sound_server.h"
 
+#include <fmt/format.h>
+#include <QByteArray>
 #include <QDeadlineTimer>
+#include <QProcessEnvironment>
+#include <QString>
+#include <QStringList>
 #include <QTest>
+#include <algorithm>
+#include <cmath>
 #include <csignal>
+#include <functional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
 
 namespace earmatch::testing {
 
@@ -16,7 +28,8 @@ void hideAudioDevices() {
 }
 
 SoundServer::SoundServer() {
-    // Servers that the system lacks are unpacked here. JACK 1's library, too, looks for its server on the path.
+    // Servers that the system lacks are unpacked here. JACK 1's library, too, looks for its server
+    // on the path.
     const QByteArray unpacked = EARMATCH_SOURCE "/build/servers/bin:";
     if (!qgetenv("PATH").startsWith(unpacked)) qputenv("PATH", unpacked + qgetenv("PATH"));
 }
@@ -36,7 +49,8 @@ void SoundServer::startDaemon(const QString& program, const QStringList& argumen
     daemon.setProcessEnvironment(environment);
     daemon.setProcessChannelMode(QProcess::MergedChannels);
     daemon.start(program, arguments);
-    if (!daemon.waitForStarted()) throw std::runtime_error(program.toStdString() + " is missing; ./run test gets it");
+    if (!daemon.waitForStarted())
+        throw std::runtime_error(program.toStdString() + " is missing; ./run test gets it");
 }
 
 void SoundServer::stopDaemons() {
@@ -98,8 +112,10 @@ void SoundServer::pump() {
 }
 
 Signal SoundServer::record(double seconds) {
-    const qsizetype wanted = bytes_.size() + static_cast<qsizetype>(seconds * kRateHz) * frameBytes();
-    for (const QDeadlineTimer deadline(static_cast<int>(1000 * seconds) + 20'000); bytes_.size() < wanted; pump()) {
+    const qsizetype wanted =
+        bytes_.size() + static_cast<qsizetype>(seconds * kRateHz) * frameBytes();
+    for (const QDeadlineTimer deadline(static_cast<int>(1000 * seconds) + 20'000);
+         bytes_.size() < wanted; pump()) {
         if (deadline.hasExpired()) throw std::runtime_error("the sink gave no samples");
     }
     Signal heard{kRateHz, std::vector<std::vector<float>>(channels_)};
@@ -113,7 +129,9 @@ bool SoundServer::waitForSound() {
     const auto isSound = [](float sample) { return std::abs(sample) > 1e-7F; };
     for (const QDeadlineTimer deadline(60'000); !deadline.hasExpired(); pump()) {
         while (bytes_.size() >= frameBytes()) {
-            if (std::ranges::any_of(std::span(reinterpret_cast<const float*>(bytes_.constData()), channels_), isSound))
+            if (std::ranges::any_of(
+                    std::span(reinterpret_cast<const float*>(bytes_.constData()), channels_),
+                    isSound))
                 return true;
             bytes_.remove(0, frameBytes());
         }

@@ -1,7 +1,11 @@
 #pragma once
 
+#include <QByteArray>
 #include <QProcess>
+#include <QString>
+#include <QStringList>
 #include <QTemporaryDir>
+#include <functional>
 #include <list>
 #include <memory>
 
@@ -13,8 +17,8 @@ namespace earmatch::testing {
 /// Points this process and its children away from any sound system of the machine's.
 void hideAudioDevices();
 
-/// A sound server of the test's own, at 48 kHz, with no hardware and at first no devices. This process and its
-/// children use it for as long as it lives. Anything that it cannot do throws.
+/// A sound server of the test's own, at 48 kHz, with no hardware and at first no devices. This
+/// process and its children use it for as long as it lives. Anything that it cannot do throws.
 class SoundServer {
 public:
     SoundServer();
@@ -22,9 +26,11 @@ public:
     SoundServer& operator=(const SoundServer&) = delete;
     virtual ~SoundServer();
 
-    /// `positions` are PulseAudio's names of channels, as in "front-left,aux0". JACK only counts them. The device is
-    /// described by `name` up to any underscore, so "Phones_2" is a twin of "Phones".
-    virtual void addOutput(const QString& name, const QString& positions = "front-left,front-right") = 0;
+    /// `positions` are PulseAudio's names of channels, as in "front-left,aux0". JACK only counts
+    /// them. The device is described by `name` up to any underscore, so "Phones_2" is a twin of
+    /// "Phones".
+    virtual void addOutput(const QString& name,
+                           const QString& positions = "front-left,front-right") = 0;
     /// An input that plays a sound file, and returns its description.
     virtual QString addInput(const QString& name, const QString& positions, const Path& sound) = 0;
     /// As when it is unplugged.

@@ -1,8 +1,22 @@
 #include "tests/support/testing.h"
 
+#include <fmt/format.h>
 #include <QProcess>
+#include <QString>
+#include <QStringList>
+#include <cmath>
+#include <filesystem>
 #include <fstream>
+#include <functional>
 #include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/analysis/report.h"
+#include "core/base/error.h"
+#include "core/project/project.h"
 
 namespace earmatch::testing {
 namespace {
@@ -67,25 +81,30 @@ Finished runProgram(const QString& program, const std::vector<std::string>& argu
     for (const std::string& argument : arguments) words << QString::fromStdString(argument);
     QProcess process;
     process.start(program, words);
-    const bool ended = process.waitForFinished(900'000) && process.exitStatus() == QProcess::NormalExit;
-    return {ended ? process.exitCode() : -1, process.readAllStandardOutput(), process.readAllStandardError()};
+    const bool ended =
+        process.waitForFinished(900'000) && process.exitStatus() == QProcess::NormalExit;
+    return {ended ? process.exitCode() : -1, process.readAllStandardOutput(),
+            process.readAllStandardError()};
 }
 
 Finished cli(const std::vector<std::string>& arguments) {
     return runProgram(EARMATCH_CLI, arguments);
 }
 
-bool isNear(double actual, double expected, double tolerance, const char* text, const char* file, int line) {
+bool isNear(double actual, double expected, double tolerance, const char* text, const char* file,
+            int line) {
     return QTest::qVerify(std::abs(actual - expected) <= tolerance, text,
                           fmt::format("{} is not near {}", actual, expected).c_str(), file, line);
 }
 
 bool isBelow(double actual, double limit, const char* text, const char* file, int line) {
-    return QTest::qVerify(actual <= limit, text, fmt::format("{} is above {}", actual, limit).c_str(), file, line);
+    return QTest::qVerify(actual <= limit, text,
+                          fmt::format("{} is above {}", actual, limit).c_str(), file, line);
 }
 
 bool isAbove(double actual, double limit, const char* text, const char* file, int line) {
-    return QTest::qVerify(actual >= limit, text, fmt::format("{} is below {}", actual, limit).c_str(), file, line);
+    return QTest::qVerify(actual >= limit, text,
+                          fmt::format("{} is below {}", actual, limit).c_str(), file, line);
 }
 
 QString sentences(const std::vector<std::string>& warnings) {
@@ -102,7 +121,8 @@ QString warningsOf(const Setup& setup) {
 }
 
 double distanceDb(const Summary& a, const Summary& b) {
-    return std::abs(a.ildErrorDb - b.ildErrorDb) + std::abs(a.magnitudeErrorDb - b.magnitudeErrorDb) +
+    return std::abs(a.ildErrorDb - b.ildErrorDb) +
+           std::abs(a.magnitudeErrorDb - b.magnitudeErrorDb) +
            std::abs(a.lowBandErrorDb - b.lowBandErrorDb);
 }
 

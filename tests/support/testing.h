@@ -1,11 +1,20 @@
 #pragma once
 
+#include <QDir>
 #include <QObject>
+#include <QString>
 #include <QTemporaryDir>
 #include <QTest>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
 
+#include "core/analysis/report.h"
+#include "core/base/error.h"
 #include "core/io/audio_file.h"
 #include "core/project/pipeline.h"
+#include "core/project/project.h"
 
 namespace earmatch::testing {
 
@@ -17,10 +26,13 @@ bool registerTest(const char* sourceFile, QObject* (*make)());
 std::string publicData(const std::string& name);
 Path sample(const std::string& name);
 
-/// A folder that goes away with the object. Its name is not ASCII and has a space, as users' often do.
+/// A folder that goes away with the object. Its name is not ASCII and has a space, as users' often
+/// do.
 class Scratch {
 public:
-    Path operator/(const std::string& name) const { return Path(folder_.path().toStdString()) / name; }
+    Path operator/(const std::string& name) const {
+        return Path(folder_.path().toStdString()) / name;
+    }
     Path write(const std::string& name, std::string_view bytes) const;
 
 private:
@@ -39,7 +51,8 @@ struct Finished {
 Finished runProgram(const QString& program, const std::vector<std::string>& arguments);
 Finished cli(const std::vector<std::string>& arguments);
 
-bool isNear(double actual, double expected, double tolerance, const char* text, const char* file, int line);
+bool isNear(double actual, double expected, double tolerance, const char* text, const char* file,
+            int line);
 bool isBelow(double actual, double limit, const char* text, const char* file, int line);
 bool isAbove(double actual, double limit, const char* text, const char* file, int line);
 
@@ -47,7 +60,8 @@ bool isAbove(double actual, double limit, const char* text, const char* file, in
 QString sentences(const std::vector<std::string>& warnings);
 /// The same for a setup's report.
 QString warningsOf(const Setup& setup);
-/// How far apart two designs are: the differences of their ILD, magnitude and low-band errors, summed.
+/// How far apart two designs are: the differences of their ILD, magnitude and low-band errors,
+/// summed.
 double distanceDb(const Summary& a, const Summary& b);
 
 /// A setup that needs no file.
@@ -59,9 +73,10 @@ Setup quickSetup(const std::string& array = "semicircle6", const std::string& me
     const bool registered##Class = earmatch::testing::registerTest( \
         __FILE__, []() -> QObject* { return new Class; });  // NOLINT(bugprone-macro-parentheses)
 
-#define EXPECT_NEAR(actual, expected, tolerance)                                                          \
-    do {                                                                                                  \
-        if (!earmatch::testing::isNear(actual, expected, tolerance, #actual, __FILE__, __LINE__)) return; \
+#define EXPECT_NEAR(actual, expected, tolerance)                                                  \
+    do {                                                                                          \
+        if (!earmatch::testing::isNear(actual, expected, tolerance, #actual, __FILE__, __LINE__)) \
+            return;                                                                               \
     } while (false)
 #define EXPECT_BELOW(actual, limit)                                                          \
     do {                                                                                     \
@@ -84,4 +99,5 @@ Setup quickSetup(const std::string& array = "semicircle6", const std::string& me
         QVERIFY2(!sentence_.contains(words), qPrintable("It said: " + sentence_)); \
     } while (false)
 
-#define EXPECT_REFUSED(statement, words) EXPECT_SAYS(earmatch::testing::refusal([&] { statement; }), words)
+#define EXPECT_REFUSED(statement, words) \
+    EXPECT_SAYS(earmatch::testing::refusal([&] { statement; }), words)

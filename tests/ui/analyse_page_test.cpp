@@ -1,18 +1,44 @@
+#include <QAbstractButton>
+#include <QAction>
+#include <QCoreApplication>
+#include <QEvent>
+#include <QImage>
+#include <QList>
 #include <QMenu>
+#include <QMouseEvent>
+#include <QObject>
+#include <QPointF>
 #include <QPushButton>
+#include <QRegularExpression>
 #include <QSlider>
+#include <QString>
 #include <QTableWidget>
+#include <QTest>
+#include <QTextDocument>
 #include <QToolButton>
+#include <QUrl>
 #include <QWheelEvent>
+#include <QWidget>
+#include <algorithm>
+#include <vector>
 
+#include "core/acoustics/layout.h"
+#include "core/analysis/report.h"
+#include "core/base/numbers.h"
 #include "core/io/filter_file.h"
 #include "core/io/table.h"
+#include "core/project/finished_study.h"
+#include "core/project/pipeline.h"
+#include "core/project/project.h"
+#include "core/sphere/grid.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
 #include "tests/ui/driver.h"
 #include "ui/analyse/report_text.h"
+#include "ui/model/designs.h"
 #include "ui/plots/plot_kinds.h"
+#include "ui/plots/plot_view.h"
 #include "ui/widgets/basics.h"
 
 namespace earmatch::testing {
@@ -23,7 +49,8 @@ class AnalysePageTest : public QObject {
     Scratch scratch;
 
     static QPointF handleOf(const QSlider* slider) {
-        return {7 + (slider->width() - 14.0) * slider->value() / slider->maximum(), slider->height() / 2.0};
+        return {7 + (slider->width() - 14.0) * slider->value() / slider->maximum(),
+                slider->height() / 2.0};
     }
 
 private slots:
@@ -37,7 +64,8 @@ private slots:
         user.click("play");
         QTRY_VERIFY(!user.session().player.playing());
         EXPECT_SAYS(user.text("status"), "No audio output");
-        QVERIFY(!user.shows("lambda-ild") && !user.shows("fov-width"));
+        QVERIFY(!user.shows("lambda-ild"));
+        QVERIFY(!user.shows("fov-width"));
     }
 
     void plotsFollowADraggedSliderAndItIsOneUndoStep() {
@@ -49,9 +77,11 @@ private slots:
             user.settle();
             seen.push_back(user.plot("cell0").series[0].y);
         });
-        QVERIFY(std::ranges::adjacent_find(seen) == seen.end() && user.project().setup.design.pose.yawDeg > 45);
+        QVERIFY(std::ranges::adjacent_find(seen) == seen.end());
+        QVERIFY(user.project().setup.design.pose.yawDeg > 45);
         user.key(Qt::Key_Z, Qt::ControlModifier);
-        QVERIFY(user.settle() == before && !user.session().document.modified());
+        QVERIFY(user.settle() == before);
+        QVERIFY(!user.session().document.modified());
         user.key(Qt::Key_Y, Qt::ControlModifier);
         user.settle();
         QVERIFY(user.plot("cell0").series[0].y == seen.back());
@@ -72,13 +102,16 @@ private slots:
         });
         Driver::waitUntil([&] { return !drafts.empty(); }, "a draft");
         auto* slider = user.find<QSlider>("lambda-ild");
-        Driver::drag(slider, handleOf(slider), handleOf(slider) + QPointF(40, 0), [] { QTest::qWait(30); });
+        Driver::drag(slider, handleOf(slider), handleOf(slider) + QPointF(40, 0),
+                     [] { QTest::qWait(30); });
         user.type("lambda-ild", "7,5");
         user.type("steps", "auto");
-        QVERIFY(user.settle().ildErrorDb < magLs.ildErrorDb - 1 && std::ranges::count(drafts, magLs.ildErrorDb) > 0);
+        QVERIFY(user.settle().ildErrorDb < magLs.ildErrorDb - 1);
+        QVERIFY(std::ranges::count(drafts, magLs.ildErrorDb) > 0);
         QCOMPARE(count(user.plot("cell3").series[2].y), 101);
         cli({"design", "--method", "imagls", "--lambda-ild", "7.5", "-o", scratch / "f.wav"});
-        QVERIFY(readFilters(scratch / "f.wav", 6) == user.session().designs.live()->design->filters);
+        QVERIFY(readFilters(scratch / "f.wav", 6) ==
+                user.session().designs.live()->design->filters);
     }
 
     void badInputGetsASentenceAndTheLastDesignStays() {
@@ -88,7 +121,8 @@ private slots:
         EXPECT_SAYS(user.text("refusal"), "SNR is 900, which is out of range");
         user.expectFile(scratch.write("<b>cut.sofa", "\x89HDF\r\n\x1a\n"));
         user.expectDialog([&](QWidget*) {
-            QTRY_VERIFY_WITH_TIMEOUT(user.text("verdict").contains("<b>cut.sofa: The file is cut short"), 60'000);
+            QTRY_VERIFY_WITH_TIMEOUT(
+                user.text("verdict").contains("<b>cut.sofa: The file is cut short"), 60'000);
             QVERIFY(!user.widget("use")->isEnabled());
         });
         user.choose("hrtf", "Open a file");
@@ -96,7 +130,8 @@ private slots:
         QVERIFY(user.settle() == before);
         EXPECT_SAYS(user.text("hrtfNotice"), "MIT KEMAR");
         // A project can still name it.
-        user.session().document.edit("HRTF", [&](Project& project) { project.setup.hrtf = scratch / "<b>cut.sofa"; });
+        user.session().document.edit(
+            "HRTF", [&](Project& project) { project.setup.hrtf = scratch / "<b>cut.sofa"; });
         QVERIFY(user.settle() == before);
         EXPECT_SAYS(user.text("hrtfNotice"), "<b>cut.sofa: The file is cut short");
         EXPECT_SAYS(user.find<QTableWidget>("figures")->item(0, 0)->text(), "last good");
@@ -113,22 +148,25 @@ private slots:
         user.choose("method", "Least squares");
         const Summary ls = user.settle();
         auto* table = user.find<QTableWidget>("figures");
-        QVERIFY(table->item(0, 1)->text() == fixed(ls.ildErrorDb, 2) + " dB" &&
-                table->item(1, 1)->text() == fixed(magLs.ildErrorDb, 2) + " dB");
+        QVERIFY(table->item(0, 1)->text() == fixed(ls.ildErrorDb, 2) + " dB");
+        QVERIFY(table->item(1, 1)->text() == fixed(magLs.ildErrorDb, 2) + " dB");
         QCOMPARE(count(user.plot("cell0").series), 4);
         table->item(1, 0)->setText("A & <i>B");
-        QCOMPARE(user.find<QAbstractButton>("part2")->text(), "A && <i>B");
+        QCOMPARE(user.find<QAbstractButton>("path2")->text(), "A && <i>B");
         user.click("recall");
         QVERIFY(user.settle() == magLs);
         user.click("unpin");
         user.settle();
-        QVERIFY(table->rowCount() == 1 && !user.shows("part2"));
+        QVERIFY(table->rowCount() == 1);
+        QVERIFY(!user.shows("path2"));
     }
 
     void unlikeFiguresAreMarkedAndPinsCanBeRedone() {
         writeAtfFixture(scratch / "ring.mat",
-                        plain::measure(findPreset("glasses5")->layout, horizonGrid(36).directions), AtfLayout::Mat5);
-        const Setup ring{.array = {.source = scratch / "ring.mat", .import = {.bandHighHz = 12'000}}};
+                        plain::measure(findPreset("glasses5")->layout, horizonGrid(36).directions),
+                        AtfLayout::Mat5);
+        const Setup ring{
+            .array = {.source = scratch / "ring.mat", .import = {.bandHighHz = 12'000}}};
         const Setup otherEars = quickSetup("semicircle6", "ls");
         Driver user({.pinned = {{"Ring", ring, 1}, {suggestedName(otherEars), otherEars, 2}}});
         auto* table = user.find<QTableWidget>("figures");
@@ -147,7 +185,8 @@ private slots:
 
         // The pin's cue is drawn with the reference that it is scored against.
         const Curve& ownReference = outcomeOf(otherEars)->report.byAzimuth.reference.ildDb;
-        QCOMPARE(std::ranges::count(user.plot("cell1").series, ownReference, &PlotData::Series::y), 1);
+        QCOMPARE(std::ranges::count(user.plot("cell1").series, ownReference, &PlotData::Series::y),
+                 1);
         user.inspect("unlike");
 
         const QList<QAction*> redo = user.find<QPushButton>("redoPins")->menu()->actions();
@@ -178,18 +217,22 @@ private slots:
     void theReportHasTheLayoutEverySettingAndItsBands() {
         Setup setup = quickSetup("aria");
         setup.array.placement.turn.pitchDeg = 5;
-        Driver user(
-            {.setup = setup, .pinned = {{"<i>Other", quickSetup("circle12", "bfbr")}}, .tolerances = {.trials = 5}});
+        Driver user({.setup = setup,
+                     .pinned = {{"<i>Other", quickSetup("circle12", "bfbr")}},
+                     .tolerances = {.trials = 5}});
         user.session().studies.start(Study::Tolerances);
         QTRY_VERIFY_WITH_TIMEOUT(!user.project().studies.empty(), 120'000);
         QTextDocument text;
-        writeReportText(text, *PlotInput::from(user.session().designs, user.session().studies, PlotInput::Use::Report),
+        writeReportText(text,
+                        *PlotInput::from(user.session().designs, user.session().studies,
+                                         PlotInput::Use::Report),
                         user.project());
-        for (const char* words :
-             {"MagLS, altered aria", "<i>Other", "nose bridge", "Tip down: 5°", "Cutoff: 1500 Hz", "Beams: auto",
-              "Length: 1024 taps", "100 to 1400 Hz", "nine in ten", "Gain σ 0.5 dB", "86.6"})
+        for (const char* words : {"MagLS, altered aria", "<i>Other", "nose bridge", "Tip down: 5°",
+                                  "Cutoff: 1500 Hz", "Beams: auto", "Length: 1024 taps",
+                                  "100 to 1400 Hz", "nine in ten", "Gain σ 0.5 dB", "86.6"})
             EXPECT_SAYS(text.toPlainText(), words);
-        QVERIFY(!text.resource(QTextDocument::ImageResource, QUrl("layout1")).value<QImage>().isNull());
+        QVERIFY(
+            !text.resource(QTextDocument::ImageResource, QUrl("layout1")).value<QImage>().isNull());
         user.expectFile(scratch / "report.pdf");
         user.menu("export-report");
         QVERIFY(contents(scratch / "report.pdf").starts_with("%PDF"));
@@ -202,14 +245,16 @@ private slots:
         const QPointF middle = canvas->rect().center();
         QMouseEvent hover(QEvent::MouseMove, middle, middle, Qt::NoButton, {}, {});
         QCoreApplication::sendEvent(canvas, &hover);
-        QVERIFY(user.text("cell0/readOut").contains(QRegularExpression(R"(^\d+ Hz .* Live magnitude −\d+\.\d dB)")));
+        QVERIFY(user.text("cell0/readOut")
+                    .contains(QRegularExpression(R"(^\d+ Hz .* Live magnitude −\d+\.\d dB)")));
 
         QWheelEvent wheel(middle, middle, {}, {0, 600}, {}, {}, Qt::NoScrollPhase, false);
         QCoreApplication::sendEvent(canvas, &wheel);
         const auto zoomed = view->shownRange();
         user.type("snr", "30");
         user.settle();
-        QVERIFY(zoomed.first > 200 && view->shownRange() == zoomed);
+        QVERIFY(zoomed.first > 200);
+        QVERIFY(view->shownRange() == zoomed);
         QTest::mouseDClick(canvas, Qt::LeftButton);
         QCOMPARE(view->shownRange().first, 100.0);
 
@@ -219,8 +264,10 @@ private slots:
             user.expectFile(scratch / name);
             user.find<QToolButton>("cell0/plotMenu")->menu()->actions()[i++]->trigger();
         }
-        QVERIFY(QImage(qs(scratch / "p.png")).width() == 1900 && contents(scratch / "p.pdf").starts_with("%PDF"));
-        QCOMPARE(splitTable(contents(scratch / "p.csv"), ',')[10].cells[0], "MagLS, SNR 30 dB magnitude");
+        QVERIFY(QImage(qs(scratch / "p.png")).width() == 1900);
+        QVERIFY(contents(scratch / "p.pdf").starts_with("%PDF"));
+        QCOMPARE(splitTable(contents(scratch / "p.csv"), ',')[10].cells[0],
+                 "MagLS, SNR 30 dB magnitude");
         EXPECT_NEAR(*parseNumber(splitTable(contents(scratch / "p.csv"), ',')[10].cells[3]),
                     user.session().designs.live()->report.byFrequency.magnitudeErrorDb[9], 1e-6);
     }

@@ -1,6 +1,23 @@
 #include <QCheckBox>
+#include <QObject>
+#include <QPointF>
+#include <QString>
 #include <QTableWidget>
+#include <QTest>
+#include <QWidget>
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
 
+#include "core/acoustics/layout.h"
+#include "core/analysis/report.h"
+#include "core/base/error.h"
+#include "core/base/numbers.h"
+#include "core/dsp/signal.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
+#include "core/sphere/grid.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
@@ -28,13 +45,19 @@ private slots:
         const QString shown = table->item(0, 3)->text();
         auto* view = user.find<HeadView>("topView");
         std::vector<double> during;
-        Driver::drag(view, view->placeOf(0), QPointF(view->width() / 2.0 - 10, view->height() / 2.0 + 30),
+        Driver::drag(view, view->placeOf(0),
+                     QPointF(view->width() / 2.0 - 10, view->height() / 2.0 + 30),
                      [&] { during.push_back(user.settle().lowBandErrorDb); });
-        QVERIFY(std::ranges::adjacent_find(during) == during.end() && table->item(0, 3)->text() != shown);
+        QVERIFY(std::ranges::adjacent_find(during) == during.end());
+        QVERIFY(table->item(0, 3)->text() != shown);
         const Vec3 moved = layoutOf(user).microphones[0].positionM;
-        QVERIFY(std::abs(length(moved) - 0.1) < 1e-9 && moved.x < -0.03 && moved.z > 0.03);
+        QVERIFY(std::abs(length(moved) - 0.1) < 1e-9);
+        QVERIFY(moved.x < -0.03);
+        QVERIFY(moved.z > 0.03);
         user.key(Qt::Key_Z, Qt::ControlModifier);
-        QVERIFY(user.settle() == first && table->item(0, 3)->text() == shown && user.project().setup == Setup());
+        QVERIFY(user.settle() == first);
+        QVERIFY(table->item(0, 3)->text() == shown);
+        QVERIFY(user.project().setup == Setup());
     }
 
     void theHeadTurnsAndKeysMoveAMicrophone() {
@@ -42,7 +65,8 @@ private slots:
         auto* view = user.find<HeadView>("freeView");
         const QPointF before = view->placeOf(2);
         Driver::drag(view, {10, 40}, {90, 40});
-        QVERIFY(view->placeOf(2).x() > before.x() + 30 && !user.session().document.modified());
+        QVERIFY(view->placeOf(2).x() > before.x() + 30);
+        QVERIFY(!user.session().document.modified());
         QTest::keyClick(view, Qt::Key_PageDown);
         QTest::keyClick(view, Qt::Key_Up);
         EXPECT_NEAR(elevationDeg(layoutOf(user).microphones[1].positionM), 2, 1e-9);
@@ -74,7 +98,8 @@ private slots:
         user.choose("body", "Free air");
         user.tab("arrayTools", "Mics");
         user.type("gradient", "0.5");
-        QVERIFY(!layoutOf(user).rigid && layoutOf(user).microphones[0].gradient == 0.5);
+        QVERIFY(!layoutOf(user).rigid);
+        QVERIFY(layoutOf(user).microphones[0].gradient == 0.5);
         EXPECT_NEAR(length(layoutOf(user).microphones[3].positionM), 0.05, 1e-9);
         user.inspect("capsules");
     }
@@ -105,7 +130,8 @@ private slots:
         user.click("tryFaults");
         EXPECT_SAYS(user.text("spread"), "of 20 trials");
         const PlotData::Series& curve = user.plot("upperPlot").series[1];
-        QVERIFY(curve.low.size() == curve.y.size() && mean(curve.low) < mean(curve.high));
+        QVERIFY(curve.low.size() == curve.y.size());
+        QVERIFY(mean(curve.low) < mean(curve.high));
         user.inspect("tolerances");
         user.type("snr", "25");
         user.settle();
@@ -116,7 +142,8 @@ private slots:
         Driver user(onArrayPage());
         user.expectFile(scratch.write("vendor.csv", "X;Y;Z\n82;-5;-29\n-1;-1;30\n-77;-2;11\n"));
         user.expectDialog([&](QWidget*) {
-            QTRY_VERIFY(user.text("verdict").contains("“Unit: Millimetres”") && !user.widget("use")->isEnabled());
+            QTRY_VERIFY(user.text("verdict").contains("“Unit: Millimetres”") &&
+                        !user.widget("use")->isEnabled());
             user.choose("units", "Millimetres");
             user.choose("axes", "left,up,front");
             user.type("channels", "1,3");
@@ -126,12 +153,14 @@ private slots:
             user.click("use");
         });
         user.choose("array", "Open a file");
-        QVERIFY(layoutOf(user).microphones.at(1).positionM == (Vec3{0.011, -0.077, -0.002}) && user.shows("import"));
+        QVERIFY(layoutOf(user).microphones.at(1).positionM == (Vec3{0.011, -0.077, -0.002}));
+        QVERIFY(user.shows("import"));
     }
 
     void aRealDeviceGetsAHeadThatFitsAndCanBeMovedOnIt() {
         // EasyCom's published positions, with x to the front. Their origin is on the frame.
-        const Path table = scratch.write("frame.csv", "x_mm,y_mm,z_mm\n-29,82,-5\n30,-1,-1\n11,-77,-2\n-60,-83,-5\n");
+        const Path table = scratch.write(
+            "frame.csv", "x_mm,y_mm,z_mm\n-29,82,-5\n30,-1,-1\n11,-77,-2\n-60,-83,-5\n");
         Driver user(onArrayPage());
         user.expectDialog([&](QWidget*) {
             user.choose("body", "Rigid");
@@ -200,7 +229,8 @@ private slots:
         }
         user.inspect("drawn-paths");
 
-        user.expectFile(scratch.write("boom.csv", "path;x_mm;y_mm;z_mm\n1;0;130;0\n1;90;130;0\n2;0;0;100\n"));
+        user.expectFile(
+            scratch.write("boom.csv", "path;x_mm;y_mm;z_mm\n1;0;130;0\n1;90;130;0\n2;0;0;100\n"));
         user.click("loadPaths");
         QCOMPARE(count(user.project().search.paths), 2);
         user.click("search");
@@ -210,7 +240,8 @@ private slots:
     }
 
     void aMeasuredArraysChannelsAreNamedAndMuted() {
-        writeAtfFixture(scratch / "atf.mat", plain::measure(findPreset("glasses5")->layout, horizonGrid(36).directions),
+        writeAtfFixture(scratch / "atf.mat",
+                        plain::measure(findPreset("glasses5")->layout, horizonGrid(36).directions),
                         AtfLayout::Mat5);
         Project project = onArrayPage();
         project.setup.array = {.source = scratch / "atf.mat", .import = {.channels = "2,5"}};

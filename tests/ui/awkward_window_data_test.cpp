@@ -1,3 +1,12 @@
+#include <QObject>
+#include <QString>
+#include <QWidget>
+#include <string>
+
+#include "core/analysis/report.h"
+#include "core/base/error.h"
+#include "core/base/numbers.h"
+#include "core/listen/scene.h"
 #include "tests/support/null_sink.h"
 #include "tests/support/testing.h"
 #include "tests/ui/driver.h"
@@ -9,10 +18,13 @@ class AwkwardWindowDataTest : public QObject {
 
     static std::string awkward(const std::string& name) { return publicData("awkward/" + name); }
 
-    /// Drops the file, waits for its dialog to say `words`, ticks `mend` if there is one, and uses it.
-    static Summary import(Driver& user, const std::string& name, const char* words, const QString& mend = {}) {
+    /// Drops the file, waits for its dialog to say `words`, ticks `mend` if there is one, and uses
+    /// it.
+    static Summary import(Driver& user, const std::string& name, const char* words,
+                          const QString& mend = {}) {
         user.expectDialog([&](QWidget*) {
-            QTRY_VERIFY2_WITH_TIMEOUT(user.text("verdict").contains(words), qPrintable(user.text("verdict")), 60'000);
+            QTRY_VERIFY2_WITH_TIMEOUT(user.text("verdict").contains(words),
+                                      qPrintable(user.text("verdict")), 60'000);
             user.inspect("import-" + QString::fromStdString(Path(name).stem()));
             if (!mend.isEmpty()) user.click(mend);
             user.click("use");
@@ -36,13 +48,15 @@ private slots:
         const ByAzimuth cues = user.session().designs.live()->report.byAzimuth;
         EXPECT_NEAR(interpolate(cues.degrees, cues.reference.itdUs, 0), -3, 1);
         EXPECT_NEAR(interpolate(cues.degrees, cues.reference.itdUs, 90), 759, 2);
-        for (const char* name :
-             {"awkward/turntable_in_room.sofa", "awkward/facing_left.sofa", "awkward/source_in_emitter.sofa"})
+        for (const char* name : {"awkward/turntable_in_room.sofa", "awkward/facing_left.sofa",
+                                 "awkward/source_in_emitter.sofa"})
             EXPECT_BELOW(distanceDb(import(user, name, "one ring"), plainRing), 0.01);
-        EXPECT_BELOW(distanceDb(import(user, "awkward/right_ear_first.sofa", "from the left later", "hrtf-swap-ears"),
+        EXPECT_BELOW(distanceDb(import(user, "awkward/right_ear_first.sofa", "from the left later",
+                                       "hrtf-swap-ears"),
                                 plainRing),
                      0.01);
-        EXPECT_BELOW(distanceDb(import(user, "awkward/silent_directions.sofa", "3 directions of the HRTF are silent"),
+        EXPECT_BELOW(distanceDb(import(user, "awkward/silent_directions.sofa",
+                                       "3 directions of the HRTF are silent"),
                                 plainRing),
                      0.5);
         import(user, "awkward/reverberant.sofa", "room responses, not an HRTF");
@@ -51,8 +65,8 @@ private slots:
 
     void theArraysGiveThePlainOnesFigures() {
         Driver user;
-        for (const char* name :
-             {"awkward/plain_array.sofa", "awkward/colatitude_array.sofa", "awkward/array_in_room.sofa"})
+        for (const char* name : {"awkward/plain_array.sofa", "awkward/colatitude_array.sofa",
+                                 "awkward/array_in_room.sofa"})
             EXPECT_NEAR(import(user, name, "Understood").lowBandErrorDb, -12.8, 0.05);
         import(user, "awkward/flat_ring.xml", "in free air");
         QVERIFY(!user.session().designs.live()->design->array.layout.rigid);

@@ -1,5 +1,15 @@
+#include <QObject>
 #include <QTableWidget>
+#include <filesystem>
 
+#include "core/acoustics/hrtf.h"
+#include "core/analysis/layout_search.h"
+#include "core/analysis/report.h"
+#include "core/base/error.h"
+#include "core/base/numbers.h"
+#include "core/project/finished_study.h"
+#include "core/project/inputs.h"
+#include "core/project/project.h"
 #include "core/project/project_file.h"
 #include "tests/support/testing.h"
 #include "tests/ui/driver.h"
@@ -12,7 +22,9 @@ class BackgroundWorkTest : public QObject {
 
     Scratch scratch;
 
-    static Project onArrayPage(const char* array) { return {.setup = quickSetup(array), .view = {.page = "array"}}; }
+    static Project onArrayPage(const char* array) {
+        return {.setup = quickSetup(array), .view = {.page = "array"}};
+    }
 
 private slots:
     void aSearchNeverLandsInAnotherProjectOrArray() {
@@ -83,7 +95,8 @@ private slots:
         EXPECT_NEAR(mean(user.plot("cell2").series.at(0).high), mean(band), 1e-3);
         QVERIFY(!user.window().isWindowModified());
 
-        user.session().document.edit("Faults", [](Project& project) { project.tolerances.gainDb = 2; });
+        user.session().document.edit("Faults",
+                                     [](Project& project) { project.tolerances.gainDb = 2; });
         QVERIFY(user.plot("cell2").series.at(0).high.empty());
         scratch.write("b/mics.csv", "0,0.09,0\n-0.09,0,0\n0,-0.09,0\n");
         user.menu("reload");
@@ -93,7 +106,8 @@ private slots:
 
     void whatFailsToLoadLeavesNothingOfTheLastStanding() {
         Driver user(onArrayPage("semicircle6"));
-        user.session().document.edit("Array", [&](Project& project) { project.setup.array = {scratch / "gone.csv"}; });
+        user.session().document.edit(
+            "Array", [&](Project& project) { project.setup.array = {scratch / "gone.csv"}; });
         user.settle();
         EXPECT_SAYS(user.plot("upperPlot").key.at(0).name, "last good");
         user.click("addMicrophone");

@@ -1,19 +1,44 @@
 #include "tests/ui/driver.h"
 
 #include <QAbstractItemView>
+#include <QAction>
 #include <QApplication>
+#include <QCoreApplication>
+#include <QDialog>
+#include <QDragEnterEvent>
+#include <QDropEvent>
+#include <QEvent>
 #include <QFileDialog>
 #include <QLineEdit>
+#include <QList>
 #include <QMessageBox>
 #include <QMimeData>
+#include <QMouseEvent>
+#include <QObject>
+#include <QPointF>
 #include <QPointer>
 #include <QPushButton>
 #include <QScrollArea>
 #include <QSlider>
+#include <QString>
 #include <QTabBar>
+#include <QTabWidget>
 #include <QTableWidget>
+#include <QTest>
+#include <QUrl>
+#include <QWidget>
+#include <algorithm>
+#include <functional>
+#include <stdexcept>
+#include <string>
+#include <utility>
 
+#include "core/analysis/report.h"
+#include "core/base/error.h"
+#include "core/project/finished_study.h"
+#include "core/project/project.h"
 #include "ui/plots/plot_cell.h"
+#include "ui/plots/plot_kinds.h"
 #include "ui/widgets/basics.h"
 
 namespace earmatch::testing {
@@ -34,7 +59,8 @@ Driver::Driver(const Project& project) : window_(project) {
     window_.activateWindow();
     if (!QTest::qWaitForWindowActive(&window_)) throw std::runtime_error("the window did not open");
     // A handler may open a dialog of its own, and a timer does not fire again from within itself.
-    QObject::connect(&timer_, &QTimer::timeout, [this] { QTimer::singleShot(0, &timer_, [this] { serveDialog(); }); });
+    QObject::connect(&timer_, &QTimer::timeout,
+                     [this] { QTimer::singleShot(0, &timer_, [this] { serveDialog(); }); });
     timer_.start(15);
     settle();
 }
@@ -44,7 +70,8 @@ Driver::~Driver() {
 }
 
 void Driver::waitUntil(const std::function<bool()>& holds, const char* what) {
-    if (!QTest::qWaitFor(holds, patienceMs())) throw std::runtime_error(std::string("waited in vain for ") + what);
+    if (!QTest::qWaitFor(holds, patienceMs()))
+        throw std::runtime_error(std::string("waited in vain for ") + what);
 }
 
 Summary Driver::settle() {
@@ -54,7 +81,8 @@ Summary Driver::settle() {
 }
 
 QWidget* Driver::lookFor(const QString& path) {
-    QWidget* within = QApplication::activeModalWidget() != nullptr ? QApplication::activeModalWidget() : &window_;
+    QWidget* within =
+        QApplication::activeModalWidget() != nullptr ? QApplication::activeModalWidget() : &window_;
     for (const QString& name : path.split('/')) {
         const QList<QWidget*> named = within->findChildren<QWidget*>(name);
         const auto visible = std::ranges::find_if(named, &QWidget::isVisible);
@@ -80,7 +108,8 @@ void Driver::click(const QString& path) {
     waitUntil([&] { return button->isEnabled(); }, qPrintable(path + " to be enabled"));
     QTest::mouseClick(button, Qt::LeftButton, {}, {10, button->height() / 2});
     QCoreApplication::processEvents();
-    QCoreApplication::sendPostedEvents(nullptr, QEvent::DeferredDelete);  // as the real event loop would
+    QCoreApplication::sendPostedEvents(nullptr,
+                                       QEvent::DeferredDelete);  // as the real event loop would
 }
 
 void Driver::choose(const QString& path, const QString& item) {
@@ -134,14 +163,16 @@ void Driver::compute(const QString& cell) {
 void Driver::key(Qt::Key key, Qt::KeyboardModifiers modifiers) {
     window_.activateWindow();
     waitUntil([this] { return window_.isActiveWindow(); }, "the window's focus");
-    QTest::keyClick(QApplication::focusWidget() != nullptr ? QApplication::focusWidget() : &window_, key, modifiers);
+    QTest::keyClick(QApplication::focusWidget() != nullptr ? QApplication::focusWidget() : &window_,
+                    key, modifiers);
     QCoreApplication::processEvents();
 }
 
 void Driver::tab(const QString& path, const QString& title) {
     QTabBar* bar = find<QTabWidget>(path)->tabBar();
     for (int i = 0; i < bar->count(); ++i) {
-        if (bar->tabText(i) == title) QTest::mouseClick(bar, Qt::LeftButton, {}, bar->tabRect(i).center());
+        if (bar->tabText(i) == title)
+            QTest::mouseClick(bar, Qt::LeftButton, {}, bar->tabRect(i).center());
     }
     settle();
 }
@@ -155,7 +186,8 @@ void Driver::drag(QWidget* widget, QPointF from, QPointF to, const std::function
     QTest::mousePress(widget, Qt::LeftButton, {}, from.toPoint());
     for (int move = 1; move <= kMoves; ++move) {
         const QPointF at = from + (to - from) * move / kMoves;
-        QMouseEvent event(QEvent::MouseMove, at, widget->mapToGlobal(at), Qt::NoButton, Qt::LeftButton, {});
+        QMouseEvent event(QEvent::MouseMove, at, widget->mapToGlobal(at), Qt::NoButton,
+                          Qt::LeftButton, {});
         QCoreApplication::sendEvent(widget, &event);
         if (between) between();
     }
@@ -207,7 +239,8 @@ void Driver::serveDialog() {
     serving_.append(served);
     if (expected_.empty()) {
         const auto* box = qobject_cast<QMessageBox*>(dialog);
-        QTest::qFail(qPrintable("an unexpected dialog: " + (box != nullptr ? box->text() : dialog->windowTitle())),
+        QTest::qFail(qPrintable("an unexpected dialog: " +
+                                (box != nullptr ? box->text() : dialog->windowTitle())),
                      __FILE__, __LINE__);
     } else {
         const auto handle = std::move(expected_.front());
@@ -226,16 +259,20 @@ void Driver::photograph(QWidget& widget, const QString& name) {
 void Driver::inspect(const QString& name) {
     settle();
     QTest::qWait(50);
-    QWidget* shown = QApplication::activeModalWidget() != nullptr ? QApplication::activeModalWidget() : &window_;
+    QWidget* shown =
+        QApplication::activeModalWidget() != nullptr ? QApplication::activeModalWidget() : &window_;
     photograph(*shown, name);
-    QVERIFY2(shown->width() <= 1366 && shown->height() <= 768, qPrintable(name + " has outgrown the screen"));
+    QVERIFY2(shown->width() <= 1366, qPrintable(name + " has outgrown the screen"));
+    QVERIFY2(shown->height() <= 768, qPrintable(name + " has outgrown the screen"));
     for (const QScrollArea* area : shown->findChildren<QScrollArea*>()) {
         QVERIFY2(!area->isVisible() || area->widget()->width() <= area->viewport()->width(),
                  qPrintable(name + " has a panel that is cut off"));
     }
     for (const QPushButton* button : shown->findChildren<QPushButton*>()) {
-        const int needed = button->fontMetrics().horizontalAdvance(button->text()) + (button->icon().isNull() ? 2 : 20);
-        QVERIFY2(!button->isVisible() || button->width() >= needed, qPrintable(name + " clips " + button->text()));
+        const int needed = button->fontMetrics().horizontalAdvance(button->text()) +
+                           (button->icon().isNull() ? 2 : 20);
+        QVERIFY2(!button->isVisible() || button->width() >= needed,
+                 qPrintable(name + " clips " + button->text()));
     }
 }
 

@@ -3,16 +3,28 @@
 #include <QAbstractButton>
 #include <QComboBox>
 #include <QLabel>
+#include <QList>
+#include <QPointF>
+#include <QString>
 #include <QTimer>
+#include <QWidget>
 #include <deque>
+#include <functional>
+#include <stdexcept>
 
+#include "core/analysis/report.h"
+#include "core/base/error.h"
+#include "core/project/project.h"
 #include "tests/support/testing.h"
+#include "ui/model/session.h"
+#include "ui/plots/plot_data.h"
 #include "ui/plots/plot_view.h"
 #include "ui/window/main_window.h"
 
 namespace earmatch::testing {
 
-/// The real window, worked by mouse and keyboard as a user would. Anything that it cannot do throws.
+/// The real window, worked by mouse and keyboard as a user would. Anything that it cannot do
+/// throws.
 class Driver {
 public:
     explicit Driver(const Project& project = {});
@@ -52,17 +64,19 @@ public:
     void tab(const QString& path, const QString& title);
     void menu(const QString& action);
     /// Presses at `from`, and releases at `to` after some moves; `between` runs after each.
-    static void drag(QWidget* widget, QPointF from, QPointF to, const std::function<void()>& between = {});
+    static void drag(QWidget* widget, QPointF from, QPointF to,
+                     const std::function<void()>& between = {});
     void drop(const Path& file);
 
-    /// Each deals with the next dialog to open, in turn. A dialog that nobody expects fails the test.
+    /// Each deals with the next dialog to open, in turn. A dialog that nobody expects fails the
+    /// test.
     void expectDialog(std::function<void(QWidget*)> handle);
     void expectFile(const Path& file);
     void expectQuestion(const QString& words, const QString& answer);
     void waitForDialogs();
 
-    /// Checks that nothing sticks out of the window or is squeezed, and saves a picture if EARMATCH_PICTURES names a
-    /// folder.
+    /// Checks that nothing sticks out of the window or is squeezed, and saves a picture if
+    /// EARMATCH_PICTURES names a folder.
     void inspect(const QString& name);
     static void photograph(QWidget& widget, const QString& name);
 

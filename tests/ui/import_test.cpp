@@ -1,3 +1,17 @@
+#include <fmt/format.h>
+#include <QObject>
+#include <QWidget>
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/acoustics/layout.h"
+#include "core/acoustics/measurements.h"
+#include "core/analysis/report.h"
+#include "core/base/numbers.h"
+#include "core/sphere/direction.h"
+#include "core/sphere/grid.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
@@ -12,7 +26,8 @@ class ImportTest : public QObject {
     Scratch scratch;
 
     static void expectVerdict(Driver& user, const char* words) {
-        QTRY_VERIFY2_WITH_TIMEOUT(user.text("verdict").contains(words), qPrintable(user.text("verdict")), 60'000);
+        QTRY_VERIFY2_WITH_TIMEOUT(user.text("verdict").contains(words),
+                                  qPrintable(user.text("verdict")), 60'000);
     }
 
 private slots:
@@ -22,7 +37,8 @@ private slots:
         Measurements ears = plain::measure(swapped, fibonacciDirections(200));
         std::ranges::fill(ears.at(77, 0), 0.0F);
         writeSofaFixture(scratch / "ears.sofa", ears);
-        const auto high = std::ranges::count_if(ears.directions, [](const Vec3& v) { return elevationDeg(v) > 58; });
+        const auto high = std::ranges::count_if(ears.directions,
+                                                [](const Vec3& v) { return elevationDeg(v) > 58; });
 
         Driver user;
         user.expectDialog([&](QWidget*) {
@@ -61,7 +77,8 @@ private slots:
             const std::vector<float> noise = plain::noise(rooms.length, row);
             const double decayTimeS = row < 6 ? 0.2 : 0.4;
             for (int n = 0; n < rooms.length; ++n)
-                rooms.at(row / 6, row % 6)[n] = narrow(noise[n] * amplitudeFromDb(-60 * n / (48'000 * decayTimeS)));
+                rooms.at(row / 6, row % 6)[n] =
+                    narrow(noise[n] * amplitudeFromDb(-60 * n / (48'000 * decayTimeS)));
         }
         std::vector<SofaVariable> variables = sofaResponses(rooms);
         variables.push_back(sofaPositions("SourcePosition", rooms.directions));
@@ -70,14 +87,16 @@ private slots:
         user.tab("pages", "Listen");
         user.drop(scratch / "room.sofa");
         user.type("position", "2");
-        QTRY_VERIFY_WITH_TIMEOUT(user.text("roomFigures").contains("Position 2 of 2, 1.0 m away at 40°"), 60'000);
+        QTRY_VERIFY_WITH_TIMEOUT(
+            user.text("roomFigures").contains("Position 2 of 2, 1.0 m away at 40°"), 60'000);
         user.inspect("sofa-room");
         user.drop(sample("equaliser.txt"));
         QCOMPARE(user.project().playback.headphones, sample("equaliser.txt").string());
     }
 
     void theDistanceSliderDesignsForNearSourcesAndThePlotShowsWhenItMatters() {
-        Driver user({.setup = quickSetup(), .view = {.plots = {"distance", "ild", "error", "itd"}}});
+        Driver user(
+            {.setup = quickSetup(), .view = {.plots = {"distance", "ild", "error", "itd"}}});
         const Summary far = user.settle();
         user.key(Qt::Key_D, Qt::ControlModifier);
         user.slide("distance", 0.15);
@@ -91,7 +110,9 @@ private slots:
         }
         QCOMPARE(count(lowBandDb), 2);
         // Each is the better one at its own end.
-        EXPECT_BELOW((lowBandDb[0].front() - lowBandDb[1].front()) * (lowBandDb[0].back() - lowBandDb[1].back()), -0.1);
+        EXPECT_BELOW((lowBandDb[0].front() - lowBandDb[1].front()) *
+                         (lowBandDb[0].back() - lowBandDb[1].back()),
+                     -0.1);
         user.inspect("distance");
     }
 };

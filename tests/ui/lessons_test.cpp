@@ -1,7 +1,25 @@
 #include <QLineEdit>
+#include <QObject>
+#include <QString>
 #include <QTableWidget>
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <vector>
 
+#include "core/acoustics/layout.h"
+#include "core/analysis/report.h"
+#include "core/base/numbers.h"
 #include "core/dsp/fir.h"
+#include "core/dsp/signal.h"
+#include "core/listen/filter_bank.h"
+#include "core/listen/render_set.h"
+#include "core/listen/render_set_builder.h"
+#include "core/listen/scene.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
 #include "tests/ui/driver.h"
@@ -22,17 +40,23 @@ class LessonsTest : public QObject {
         if (found == all.end()) throw std::runtime_error("no curve " + name.toStdString());
         return *found;
     }
-    static double at(const PlotData::Series& series, double x) { return interpolate(series.x, series.y, x); }
+    static double at(const PlotData::Series& series, double x) {
+        return interpolate(series.x, series.y, x);
+    }
     static double firstAbove(const PlotData::Series& series, double y) {
-        return series.x.at(std::ranges::find_if(series.y, [y](double value) { return value > y; }) - series.y.begin());
+        return series.x.at(std::ranges::find_if(series.y, [y](double value) { return value > y; }) -
+                           series.y.begin());
     }
 
-    /// Two seconds of what the transport plays. Part 0 is the reference, 1 the live design, and the pins follow.
-    static Signal heard(Driver& user, int part, const Pose& head = {}, const std::optional<Scene>& scene = {}) {
-        const Cast cast = Audition().cast(scene.value_or(user.project().scene), user.project().playback,
-                                          user.session().player.designs(), kRateHz);
-        if (FilterBank* bank = cast.bankOf(part)) bank->cover(cast.poseOf(part, head));
-        return cast.render(part, head, 2 * kRateHz);
+    /// Two seconds of what the transport plays. Path 0 is the reference, 1 the live design, and the
+    /// pins follow.
+    static Signal heard(Driver& user, int path, const Pose& head = {},
+                        const std::optional<Scene>& scene = {}) {
+        const RenderSet renderSet =
+            RenderSetBuilder().build(scene.value_or(user.project().scene), user.project().playback,
+                                     user.session().player.designs(), kRateHz);
+        if (FilterBank* bank = renderSet.bankOf(path)) bank->cover(renderSet.poseOf(path, head));
+        return renderSet.render(path, head, 2 * kRateHz);
     }
     static double bandDb(const Signal& ears, double fromHz, double toHz) {
         return decibels(plain::bandEnergy(ears.channels[0], kRateHz, fromHz, toHz) +
@@ -40,7 +64,8 @@ class LessonsTest : public QObject {
     }
     static double itdUs(const Signal& ears) {
         const auto lows = [&](int ear) {
-            return convolve(std::span(ears.channels[ear]).first(kRateHz / 2), lowPass(1300, 1700, kRateHz));
+            return convolve(std::span(ears.channels[ear]).first(kRateHz / 2),
+                            lowPass(1300, 1700, kRateHz));
         };
         return 1e6 * plain::lagBetween(lows(1), lows(0)) / kRateHz;
     }
@@ -49,15 +74,17 @@ class LessonsTest : public QObject {
         Curve ildDb;
         for (int band = 0; band < 10; ++band) {
             const double fromHz = 1600 * std::exp2(band / 3.0);
-            ildDb.push_back(decibels(plain::bandEnergy(ears.channels[0], kRateHz, fromHz, 1.26 * fromHz) /
-                                     plain::bandEnergy(ears.channels[1], kRateHz, fromHz, 1.26 * fromHz)));
+            ildDb.push_back(
+                decibels(plain::bandEnergy(ears.channels[0], kRateHz, fromHz, 1.26 * fromHz) /
+                         plain::bandEnergy(ears.channels[1], kRateHz, fromHz, 1.26 * fromHz)));
         }
         return ildDb;
     }
-    static double ildMissDb(Driver& user, int part, const Pose& head = {}) {
-        Curve missesDb = ildByBandDb(heard(user, part, head));
+    static double ildMissDb(Driver& user, int path, const Pose& head = {}) {
+        Curve missesDb = ildByBandDb(heard(user, path, head));
         const Curve wantedDb = ildByBandDb(heard(user, 0, head));
-        for (int band = 0; band < count(missesDb); ++band) missesDb[band] = std::abs(missesDb[band] - wantedDb[band]);
+        for (int band = 0; band < count(missesDb); ++band)
+            missesDb[band] = std::abs(missesDb[band] - wantedDb[band]);
         return mean(missesDb);
     }
 
@@ -91,11 +118,13 @@ private slots:
         const auto mostResolved = [&] {
             return std::ranges::max(curve(user, "cell0", "Live resolved by the microphones").y);
         };
-        const auto givesWayHz = [&] { return firstAbove(curve(user, "cell1", "Live complex"), -10); };
+        const auto givesWayHz = [&] {
+            return firstAbove(curve(user, "cell1", "Live complex"), -10);
+        };
         EXPECT_NEAR(mostResolved(), 1.4, 0.05);
         EXPECT_NEAR(firstAbove(curve(user, "cell0", "HRTF"), 4.5), 2000, 400);
         EXPECT_NEAR(givesWayHz(), 2000, 400);
-        const auto topDb = [&](int part) { return bandDb(heard(user, part), 10'000, 18'000); };
+        const auto topDb = [&](int path) { return bandDb(heard(user, path), 10'000, 18'000); };
         EXPECT_BELOW(topDb(1) - topDb(0), -10);
         EXPECT_NEAR(topDb(2) - topDb(0), 0, 3);
 
@@ -108,7 +137,8 @@ private slots:
     void theCutoffTradesTimeForTimbre() {
         Driver user(builtInLessons()[1]);
         QCOMPARE(user.find<QLineEdit>("direction")->text(), "90°");
-        for (const Microphone& microphone : user.session().designs.live()->design->array.layout.microphones)
+        for (const Microphone& microphone :
+             user.session().designs.live()->design->array.layout.microphones)
             EXPECT_BELOW(microphone.positionM.y, 1e-9);
         EXPECT_NEAR(itdUs(heard(user, 0)), 700, 100);
 
@@ -122,7 +152,8 @@ private slots:
 
         user.type("cutoff", "8000");
         user.settle();
-        EXPECT_BELOW(at(curve(user, "cell1", "Live"), 6000), at(curve(user, "cell1", "Cutoff 1.5 kHz"), 6000) - 8);
+        EXPECT_BELOW(at(curve(user, "cell1", "Live"), 6000),
+                     at(curve(user, "cell1", "Cutoff 1.5 kHz"), 6000) - 8);
         EXPECT_BELOW(bandDb(heard(user, 1), 3000, 8000), bandDb(heard(user, 2), 3000, 8000) - 4);
     }
 
@@ -140,14 +171,14 @@ private slots:
 
     void aTightFitLiftsTheNoise() {
         Driver user(builtInLessons()[3]);
-        const auto hissOf = [&](int part) {
+        const auto hissOf = [&](int path) {
             Scene quiet = user.project().scene;
             quiet.sensorNoise = false;
-            Signal hiss = heard(user, part);
-            const Signal clean = heard(user, part, {}, quiet);
+            Signal hiss = heard(user, path);
+            const Signal clean = heard(user, path, {}, quiet);
             for (int ear = 0; ear < kEars; ++ear)
-                std::ranges::transform(hiss.channels[ear], clean.channels[ear], hiss.channels[ear].begin(),
-                                       std::minus());
+                std::ranges::transform(hiss.channels[ear], clean.channels[ear],
+                                       hiss.channels[ear].begin(), std::minus());
             return hiss;
         };
         const Signal tight = hissOf(2);
@@ -178,7 +209,9 @@ private slots:
         const PlotData::Series semicircle = curve(user, "cell0", "Live");
         EXPECT_NEAR(at(semicircle, 0), aheadDb, 1e-6);
         EXPECT_NEAR(at(semicircle, 90), turnedDb, 1e-6);
-        EXPECT_NEAR(std::abs(semicircle.x[std::ranges::max_element(semicircle.y) - semicircle.y.begin()]), 90, 15);
+        EXPECT_NEAR(
+            std::abs(semicircle.x[std::ranges::max_element(semicircle.y) - semicircle.y.begin()]),
+            90, 15);
         const Curve circle = curve(user, "cell0", "Full circle").y;
         EXPECT_BELOW(std::ranges::max(circle) - std::ranges::min(circle), 0.5);
         user.inspect("lesson5-computed");
@@ -194,18 +227,21 @@ private slots:
         const auto liftDb = [&](int source, double fromHz, double toHz) {
             Scene alone = user.project().scene;
             alone.sources[source].solo = true;
-            return bandDb(heard(user, 1, {}, alone), fromHz, toHz) - bandDb(heard(user, 2, {}, alone), fromHz, toHz);
+            return bandDb(heard(user, 1, {}, alone), fromHz, toHz) -
+                   bandDb(heard(user, 2, {}, alone), fromHz, toHz);
         };
-        EXPECT_BELOW(2, liftDb(0, 0, 3000));
+        EXPECT_ABOVE(liftDb(0, 0, 3000), 2);
         EXPECT_BELOW(liftDb(1, 0, 3000), -1.5);
         EXPECT_NEAR(liftDb(1, 6000, 16'000), 0, 0.1);
 
         user.slide("fov-gamma", 1);
         user.settle();
         QVERIFY(std::isinf(user.project().setup.design.fov.gamma));
-        EXPECT_NEAR(at(curve(user, "cell0", "Live"), 0), at(curve(user, "cell0", "Target: +6 dB in the cone"), 0), 1);
+        EXPECT_NEAR(at(curve(user, "cell0", "Live"), 0),
+                    at(curve(user, "cell0", "Target: +6 dB in the cone"), 0), 1);
         for (const char* cell : {"cell1", "cell3"})
-            EXPECT_BELOW(at(curve(user, cell, "Live"), 20), 0.75 * at(curve(user, cell, "No zoom"), 20));
+            EXPECT_BELOW(at(curve(user, cell, "Live"), 20),
+                         0.75 * at(curve(user, cell, "No zoom"), 20));
         user.type("fov-azimuth", "90");
         user.settle();
         const PlotData::Series& gain = curve(user, "cell0", "Live");
@@ -219,7 +255,7 @@ private slots:
         const Summary four = user.session().designs.all()[1].outcome->report.summary;
         EXPECT_BELOW(four.lowBandErrorDb, eight.lowBandErrorDb - 3);
         EXPECT_BELOW(four.ildErrorDb, eight.ildErrorDb);
-        const auto ildDb = [&](int part) { return mean(ildByBandDb(heard(user, part))); };
+        const auto ildDb = [&](int path) { return mean(ildByBandDb(heard(user, path))); };
         EXPECT_BELOW(ildDb(1), ildDb(2) - 1);  // the just-noticeable difference
         EXPECT_BELOW(ildDb(2), ildDb(0));
 
@@ -233,7 +269,8 @@ private slots:
         EXPECT_SAYS(user.text("found"), "now live");
         EXPECT_BELOW(user.settle().lowBandErrorDb, eight.lowBandErrorDb - 2);
         int aboveEars = 0;
-        for (const Microphone& microphone : user.session().designs.live()->design->array.layout.microphones) {
+        for (const Microphone& microphone :
+             user.session().designs.live()->design->array.layout.microphones) {
             EXPECT_NEAR(elevationDeg(microphone.positionM), 16, 12.5);
             aboveEars += std::abs(std::abs(azimuthDeg(microphone.positionM)) - 90) < 15 ? 1 : 0;
         }

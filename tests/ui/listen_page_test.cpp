@@ -1,6 +1,22 @@
+#include <QAbstractButton>
+#include <QComboBox>
 #include <QDoubleSpinBox>
 #include <QListWidget>
+#include <QObject>
+#include <QPointF>
+#include <QRegularExpression>
+#include <QTest>
+#include <QWidget>
+#include <functional>
+#include <memory>
 
+#include "core/base/numbers.h"
+#include "core/devices/tracker.h"
+#include "core/dsp/signal.h"
+#include "core/io/audio_file.h"
+#include "core/listen/scene.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
 #include "tests/support/null_sink.h"
 #include "tests/support/packets.h"
 #include "tests/support/plain.h"
@@ -45,15 +61,18 @@ private slots:
         user.type("t60", "0.3");
         user.settle();
         QVERIFY(
-            user.text("roomFigures").contains(QRegularExpression("T30 0\\.(29|30|31) s · critical distance 1\\.[34]")));
+            user.text("roomFigures")
+                .contains(QRegularExpression("T30 0\\.(29|30|31) s · critical distance 1\\.[34]")));
         EXPECT_SAYS(user.text("roomFigures"), "125 Hz 0.");
         user.inspect("room");
         const Scene before = user.project().scene;
         auto* plan = user.find<RoomView>("plan");
-        Driver::drag(plan, plan->placeOf(0), {plan->width() - 1.0, plan->placeOf(RoomView::kListener).y()});
+        Driver::drag(plan, plan->placeOf(0),
+                     {plan->width() - 1.0, plan->placeOf(RoomView::kListener).y()});
         EXPECT_NEAR(length(user.project().scene.sources[0].positionM - Vec3{9.9, 2, 1.7}), 0, 0.03);
         auto* side = user.find<RoomView>("side");
-        Driver::drag(side, side->placeOf(RoomView::kListener), side->placeOf(RoomView::kListener) + QPointF(0, 15));
+        Driver::drag(side, side->placeOf(RoomView::kListener),
+                     side->placeOf(RoomView::kListener) + QPointF(0, 15));
         QVERIFY(user.project().scene.listenerM.z < 1.4);
         user.key(Qt::Key_Z, Qt::ControlModifier);
         user.key(Qt::Key_Z, Qt::ControlModifier);
@@ -72,7 +91,8 @@ private slots:
         user.tab("listenTools", "Sources");
         user.click("addSource");
         user.click("solo");
-        QVERIFY(user.project().scene.gainOf(0) == 0 && user.project().scene.sources.at(1).solo);
+        QVERIFY(user.project().scene.gainOf(0) == 0);
+        QVERIFY(user.project().scene.sources.at(1).solo);
         user.click("removeSource");
         QCOMPARE(count(user.project().scene.sources), 1);
     }
@@ -86,11 +106,13 @@ private slots:
         QVERIFY(soonBalanced(sink, 3, 30));
         QVERIFY(user.find<LevelMeter>("meter")->levelDb(0) > -40);
         user.key(Qt::Key_S);
-        QVERIFY(user.find<QAbstractButton>("part2")->isChecked() && soonBalanced(sink, -0.3, 0.3));
+        QVERIFY(user.find<QAbstractButton>("path2")->isChecked());
+        QVERIFY(soonBalanced(sink, -0.3, 0.3));
         user.key(Qt::Key_S);
-        QVERIFY(user.find<QAbstractButton>("part0")->isChecked() && soonBalanced(sink, 3, 30));
+        QVERIFY(user.find<QAbstractButton>("path0")->isChecked());
+        QVERIFY(soonBalanced(sink, 3, 30));
 
-        user.click("part1");
+        user.click("path1");
         QWidget* dial = user.widget("headDial");
         Driver::drag(dial, {30, 5}, {4, 45});
         EXPECT_NEAR(user.session().tracking.head().yawDeg, 120, 1);
@@ -101,7 +123,8 @@ private slots:
         EXPECT_SAYS(user.text("stream"), "1024 frames a buffer");
         user.inspect("playing");
         user.click("play");
-        QVERIFY(soonHears(sink, [](const Signal& heard) { return energy(heard.channels[0]) == 0; }));
+        QVERIFY(
+            soonHears(sink, [](const Signal& heard) { return energy(heard.channels[0]) == 0; }));
     }
 
     void aTrackerConnectsOnlyOnRequest() {
@@ -126,12 +149,15 @@ private slots:
     }
 
     void aCalibrationFindsTheAxesAndIsRemembered() {
-        // This sender counts yaw to the right, and its sensor is worn a quarter turn round, so a nod is its roll.
+        // This sender counts yaw to the right, and its sensor is worn a quarter turn round, so a
+        // nod is its roll.
         Project project = noiseOnListenPage();
         project.tracker.port = freeUdpPort();
         const auto send = [&](Driver& user, const Pose& sent) {
-            sendToLoopback(project.tracker.port, oscMessage("/ypr", {sent.yawDeg, sent.pitchDeg, sent.rollDeg}));
-            Driver::waitUntil([&] { return user.session().tracking.reading().sent == sent; }, "the pose");
+            sendToLoopback(project.tracker.port,
+                           oscMessage("/ypr", {sent.yawDeg, sent.pitchDeg, sent.rollDeg}));
+            Driver::waitUntil([&] { return user.session().tracking.reading().sent == sent; },
+                              "the pose");
         };
         {
             Driver user(project);
@@ -149,7 +175,8 @@ private slots:
                 user.inspect("calibration-refused");
                 for (const Pose& sent : {Pose{10, 0, 0}, {-30, 0, 0}, {10, 0, 30}, {10, -20, 0}}) {
                     send(user, sent);
-                    QTest::keyClick(user.widget("takePose")->window()->focusWidget(), Qt::Key_Space);
+                    QTest::keyClick(user.widget("takePose")->window()->focusWidget(),
+                                    Qt::Key_Space);
                 }
                 QCOMPARE(user.text("calibrationStep"), "Calibrated");
                 user.inspect("calibration-done");
@@ -179,7 +206,8 @@ private slots:
         QVERIFY(soonBalanced(sink, 3, 30));
         sink.server().startRecording("Speakers");
         sink.server().remove("Phones");
-        QTRY_VERIFY_WITH_TIMEOUT(user.text("status").contains("Phones (Pulse) has gone away"), 60'000);
+        QTRY_VERIFY_WITH_TIMEOUT(user.text("status").contains("Phones (Pulse) has gone away"),
+                                 60'000);
         QVERIFY(!user.session().player.playing());
         QCOMPARE(energy(sink.record(0.3).channels[0]), 0.0);
     }
@@ -231,11 +259,12 @@ private slots:
         project.pinned = {{"Lost", {{"/gone/array.csv"}}}};
         Driver user(project);
         user.tab("listenTools", "Output");
-        user.click("part2");
+        user.click("path2");
         user.expectQuestion("The design Lost cannot be made", "OK");
         user.click("saveSound");
-        user.click("part1");
-        user.session().document.edit("", [](Project& edited) { edited.setup.design.method = "imagls"; });
+        user.click("path1");
+        user.session().document.edit(
+            "", [](Project& edited) { edited.setup.design.method = "imagls"; });
         EXPECT_REFUSED(user.session().player.checkFinished(1), "still being worked out");
     }
 
@@ -247,7 +276,8 @@ private slots:
         user.click("saveSound");
         QTRY_VERIFY_WITH_TIMEOUT(exists(scratch / "ears.wav"), 60'000);
         const Signal saved = readAudio(scratch / "ears.wav");
-        QVERIFY(saved.frames() == 4 * 48'000 && plain::balanceDb(saved) < -3);
+        QVERIFY(saved.frames() == 4 * 48'000);
+        QVERIFY(plain::balanceDb(saved) < -3);
     }
 };
 EARMATCH_TEST(ListenPageTest)

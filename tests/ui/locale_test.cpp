@@ -1,14 +1,20 @@
+#include <QLocale>
+#include <QObject>
 #include <clocale>
+#include <string>
+#include <vector>
 
+#include "core/base/error.h"
 #include "core/io/geometry.h"
-#include "core/listening/ratings.h"
+#include "core/listening_tests/ratings.h"
 #include "core/project/project_file.h"
 #include "tests/support/testing.h"
 #include "tests/ui/driver.h"
 
 namespace earmatch::testing {
 
-/// Under a real German locale, which Qt also hands to the C library, and so to every library that parses numbers.
+/// Under a real German locale, which Qt also hands to the C library, and so to every library that
+/// parses numbers.
 class LocaleTest : public QObject {
     Q_OBJECT
 
@@ -56,7 +62,8 @@ private slots:
     }
 
     void theCommandLineGivesTheSameReport() {
-        const std::vector<std::string> command = {"analyse", "--array", sample("geometry.xml"), "--snr", "12.5"};
+        const std::vector<std::string> command = {"analyse", "--array", sample("geometry.xml"),
+                                                  "--snr", "12.5"};
         qputenv("LC_ALL", "C.UTF-8");
         const Finished plain = cli(command);
         qputenv("LC_ALL", "de_DE.UTF-8");

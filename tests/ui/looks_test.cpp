@@ -1,13 +1,31 @@
+#include <fmt/format.h>
 #include <QCheckBox>
+#include <QImage>
 #include <QLabel>
+#include <QObject>
+#include <QPoint>
+#include <QRegularExpression>
+#include <QString>
+#include <QTest>
+#include <QWidget>
+#include <algorithm>
+#include <tuple>
+#include <vector>
 
+#include "core/acoustics/layout.h"
 #include "core/base/limits.h"
+#include "core/base/numbers.h"
+#include "core/listen/scene.h"
+#include "core/project/finished_study.h"
+#include "core/project/project.h"
+#include "core/sphere/grid.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
 #include "tests/ui/driver.h"
 #include "ui/analyse/report_pdf.h"
 #include "ui/plots/plot_kinds.h"
+#include "ui/plots/plot_view.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
 #include "ui/window/lesson_bar.h"
@@ -36,7 +54,8 @@ class LooksTest : public QObject {
         return project;
     }
 
-    /// Every curve lies within its axes, no panel is lower than 2.5 lines, and no title is longer than its panel.
+    /// Every curve lies within its axes, no panel is lower than 2.5 lines, and no title is longer
+    /// than its panel.
     static void checkPlot(const PlotView& view, const QString& name) {
         const PlotData& plot = view.data();
         for (int p = 0; p < count(plot.panels); ++p) {
@@ -51,8 +70,8 @@ class LooksTest : public QObject {
             const PlotData::Axis& axis = plot.panels[series.panel];
             QCOMPARE(series.x.size(), series.y.size());
             for (int i = 0; i < count(series.x); ++i) {
-                const bool shown =
-                    series.x[i] >= plot.x.least && series.x[i] <= plot.x.most && series.y[i] >= axis.floor;
+                const bool shown = series.x[i] >= plot.x.least && series.x[i] <= plot.x.most &&
+                                   series.y[i] >= axis.floor;
                 QVERIFY2(!shown || (series.y[i] >= axis.least && series.y[i] <= axis.most),
                          qPrintable(name + " cuts off " + series.name));
             }
@@ -62,7 +81,8 @@ class LooksTest : public QObject {
     static void inspect(Driver& user, const QString& what) {
         const QString name = QString("%1-%2").arg(QTest::currentDataTag(), what);
         user.inspect(name);
-        for (const QWidget* cell : user.window().findChildren<QWidget*>(QRegularExpression("cell|Plot$"))) {
+        for (const QWidget* cell :
+             user.window().findChildren<QWidget*>(QRegularExpression("cell|Plot$"))) {
             if (cell->isVisible()) checkPlot(*cell->findChild<PlotView*>(), name);
         }
     }
@@ -70,8 +90,9 @@ class LooksTest : public QObject {
 private slots:
     void initTestCase() {
         for (const double radiusM : {0.08, 0.09}) {
-            writeSofaFixture(scratch.write(fmt::format("sets/{}.sofa", radiusM), ""),
-                             plain::measure(scaledTo(plain::twoEars(), radiusM), fibonacciDirections(150)));
+            writeSofaFixture(
+                scratch.write(fmt::format("sets/{}.sofa", radiusM), ""),
+                plain::measure(scaledTo(plain::twoEars(), radiusM), fibonacciDirections(150)));
         }
         Project project = withSevenPins(Project::fresh());
         project.setup.design = {.method = "imagls", .steps = 20, .fov = {2}};
@@ -79,14 +100,16 @@ private slots:
         project.search.microphones = 4;
         project.tolerances.trials = 4;
         Driver user(project);
-        for (const Study study :
-             {Study::Rotation, Study::Hrtfs, Study::Tolerances, Study::Worth, Study::Count, Study::Distance}) {
+        for (const Study study : {Study::Rotation, Study::Hrtfs, Study::Tolerances, Study::Worth,
+                                  Study::Count, Study::Distance}) {
             user.session().studies.start(study, scratch / "sets");
-            Driver::waitUntil([&] { return !user.session().studies.job(study).running(); }, "a study");
+            Driver::waitUntil([&] { return !user.session().studies.job(study).running(); },
+                              "a study");
         }
         studied = user.project();
         if (qEnvironmentVariableIsSet("EARMATCH_PICTURES"))
-            writeReport(pathOf(qEnvironmentVariable("EARMATCH_PICTURES")) / "report.pdf", user.session());
+            writeReport(pathOf(qEnvironmentVariable("EARMATCH_PICTURES")) / "report.pdf",
+                        user.session());
     }
 
     void cleanup() {
@@ -118,11 +141,13 @@ private slots:
             const PlotData& plot = user.plot(cell);
             QVERIFY2(plot.note.isEmpty(), kind.key.c_str());
             QVERIFY2(plot.map || count(plot.series.at(0).y) > 3, kind.key.c_str());
-            if (i % cells == 0 || i == count(plotKinds())) inspect(user, QString("plots%1").arg((i - 1) / cells));
+            if (i % cells == 0 || i == count(plotKinds()))
+                inspect(user, QString("plots%1").arg((i - 1) / cells));
         }
-        for (const auto& [page, tabs, titles] : {std::tuple("Array", "arrayTools", "Head Search Tolerances Mics"),
-                                                 {"Listen", "listenTools", "Sources Head Output Scene"},
-                                                 {"Test", "testTabs", "Results Build"}}) {
+        for (const auto& [page, tabs, titles] :
+             {std::tuple("Array", "arrayTools", "Head Search Tolerances Mics"),
+              {"Listen", "listenTools", "Sources Head Output Scene"},
+              {"Listening tests", "testTabs", "Results Build"}}) {
             user.tab("pages", page);
             for (const QString& title : QString(titles).split(' ')) {
                 user.tab(tabs, title);
@@ -166,7 +191,9 @@ private slots:
         Driver user;
         const auto mostContrast = [&](QWidget* widget, int columns) {
             const QImage picture =
-                user.window().grab({widget->mapTo(&user.window(), QPoint()), widget->size()}).toImage();
+                user.window()
+                    .grab({widget->mapTo(&user.window(), QPoint()), widget->size()})
+                    .toImage();
             int most = 0;
             for (int x = 0; x < columns; ++x)
                 most = std::max(most, picture.pixelColor(x, picture.height() / 2).value() -
@@ -175,8 +202,9 @@ private slots:
         };
         auto* box = user.find<QCheckBox>("hrtf-retime");
         QVERIFY(!box->isChecked());
-        EXPECT_BELOW(80, mostContrast(box, 12));
-        EXPECT_BELOW(mostContrast(user.widget("part0"), 3) + 80, mostContrast(user.widget("part1"), 3));
+        EXPECT_ABOVE(mostContrast(box, 12), 80);
+        EXPECT_BELOW(mostContrast(user.widget("path0"), 3) + 80,
+                     mostContrast(user.widget("path1"), 3));
     }
 };
 EARMATCH_TEST(LooksTest)

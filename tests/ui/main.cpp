@@ -1,4 +1,6 @@
 #include <QApplication>
+#include <QCoreApplication>
+#include <QTemporaryDir>
 
 #include "tests/support/null_sink.h"
 #include "tests/support/testing.h"
@@ -9,8 +11,9 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
     const QTemporaryDir home;
     for (const char* name : {"XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"})
         qputenv(name, home.path().toUtf8());
-    qputenv("QT_QPA_PLATFORM",
-            qgetenv("EARMATCH_TEST_PLATFORM").isEmpty() ? "offscreen" : qgetenv("EARMATCH_TEST_PLATFORM"));
+    qputenv("QT_QPA_PLATFORM", qgetenv("EARMATCH_TEST_PLATFORM").isEmpty()
+                                   ? "offscreen"
+                                   : qgetenv("EARMATCH_TEST_PLATFORM"));
     QCoreApplication::setAttribute(Qt::AA_DontUseNativeDialogs);
     const QApplication application(argc, argv);
     QApplication::setOrganizationName("Earmatch");

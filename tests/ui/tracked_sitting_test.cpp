@@ -1,26 +1,53 @@
+#include <QByteArray>
+#include <QCoreApplication>
 #include <QDateTime>
 #include <QLineEdit>
+#include <QObject>
 #include <QProcess>
 #include <QSlider>
 #include <QStandardPaths>
+#include <QString>
+#include <QTest>
+#include <QWidget>
+#include <algorithm>
+#include <array>
+#include <chrono>
 #include <fstream>
+#include <iterator>
+#include <memory>
 #include <mutex>
+#include <stop_token>
+#include <string>
 #include <thread>
+#include <utility>
+#include <vector>
 
+#include "core/base/error.h"
+#include "core/base/numbers.h"
 #include "core/dsp/fir.h"
-#include "core/listening/sitting.h"
+#include "core/dsp/signal.h"
+#include "core/listen/filter_scheduler.h"
+#include "core/listen/scene.h"
+#include "core/listening_tests/plan.h"
+#include "core/listening_tests/ratings.h"
+#include "core/listening_tests/sitting.h"
+#include "core/listening_tests/test_file.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
 #include "tests/support/null_sink.h"
 #include "tests/support/packets.h"
 #include "tests/support/testing.h"
 #include "tests/ui/driver.h"
-#include "ui/test/sitting_view.h"
+#include "ui/listening_tests/sitting_view.h"
+#include "ui/widgets/basics.h"
 
 namespace earmatch::testing {
 
 /// A head with a tracker on it, which sends its pose at once and then fifty times a second.
 class TrackedHead {
 public:
-    explicit TrackedHead(int port) : port_(port), sender_([this](const std::stop_token& stop) { keepSending(stop); }) {}
+    explicit TrackedHead(int port)
+        : port_(port), sender_([this](const std::stop_token& stop) { keepSending(stop); }) {}
 
     void turnTo(const Pose& pose) {
         const std::scoped_lock lock(mutex_);
@@ -42,7 +69,8 @@ private:
     std::jthread sender_;
 };
 
-/// Whole sittings with a tracked head, through kills and lost devices, judged by what reaches the sink and the disk.
+/// Whole sittings with a tracked head, through kills and lost devices, judged by what reaches the
+/// sink and the disk.
 class TrackedSittingTest : public QObject {
     Q_OBJECT
 
@@ -71,11 +99,13 @@ class TrackedSittingTest : public QObject {
     }
 
     static Project projectOn(int port) {
-        return {.setup = quickSetup(), .playback = {.bufferFrames = 1024}, .tracker = {.port = port}};
+        return {
+            .setup = quickSetup(), .playback = {.bufferFrames = 1024}, .tracker = {.port = port}};
     }
 
     static void waitForStep(Driver& user, const QString& title) {
-        Driver::waitUntil([&] { return user.text("stepTitle").startsWith(title); }, qPrintable(title));
+        Driver::waitUntil([&] { return user.text("stepTitle").startsWith(title); },
+                          qPrintable(title));
     }
 
     /// Plays a signal, and clicks its scale that far up.
@@ -86,17 +116,22 @@ class TrackedSittingTest : public QObject {
                           {slider->width() / 2, nearestInt((1 - height) * (slider->height() - 1))});
     }
 
-    static int scoreOf(Driver& user, const QString& place) { return user.find<QSlider>("slider" + place)->value(); }
+    static int scoreOf(Driver& user, const QString& place) {
+        return user.find<QSlider>("slider" + place)->value();
+    }
 
-    /// The sink's recording without the silences that underruns put in, so that it keeps step with the renderer.
+    /// The sink's recording without the silences that underruns put in, so that it keeps step with
+    /// the renderer.
     static Signal inStep(const Signal& recorded) {
         Signal kept{recorded.rateHz, {{}, {}}};
         const auto isSilent = [&](int n) {
-            return n >= 0 && n < recorded.frames() && recorded.channels[0][n] == 0 && recorded.channels[1][n] == 0;
+            return n >= 0 && n < recorded.frames() && recorded.channels[0][n] == 0 &&
+                   recorded.channels[1][n] == 0;
         };
         for (int n = 0; n < recorded.frames(); ++n) {
             if (isSilent(n) && (isSilent(n - 1) || isSilent(n + 1))) continue;
-            for (int ear = 0; ear < kEars; ++ear) kept.channels[ear].push_back(recorded.channels[ear][n]);
+            for (int ear = 0; ear < kEars; ++ear)
+                kept.channels[ear].push_back(recorded.channels[ear][n]);
         }
         return kept;
     }
@@ -122,15 +157,17 @@ class TrackedSittingTest : public QObject {
     }
 
     struct Delays {
-        std::vector<double> ofSwitch, ofTurn;  // by signal, in frames, each with the same unknown offset
+        std::vector<double> ofSwitch,
+            ofTurn;  // by signal, in frames, each with the same unknown offset
     };
 
-    /// From a key and from a packet, on the renderer's clock, to where the change lies in the recording.
+    /// From a key and from a packet, on the renderer's clock, to where the change lies in the
+    /// recording.
     static Delays measureDelays(Driver& user, NullSink& sink, TrackedHead& head) {
-        Conductor& conductor = user.session().player.output()->conductor();
+        FilterScheduler& scheduler = user.session().player.output()->scheduler();
         const auto settle = [&] {
             sink.record(0.05);
-            Driver::waitUntil([&] { return conductor.settled(); }, "the filters");
+            Driver::waitUntil([&] { return scheduler.settled(); }, "the filters");
             return inStep(sink.record(0.15)).frames();
         };
         user.key(Qt::Key_R);
@@ -141,11 +178,11 @@ class TrackedSittingTest : public QObject {
             for (int place = 0; place < kSignals; ++place) {
                 head.turnTo({-60, 4, 3});
                 settle();
-                const auto pressed = static_cast<double>(conductor.renderer().clock());
+                const auto pressed = static_cast<double>(scheduler.renderer().clock());
                 user.key(static_cast<Qt::Key>(Qt::Key_1 + place));
                 switches[place].push_back(lastSwitchIn(inStep(sink.record(0.35))) - pressed);
                 const int before = settle();
-                const auto sent = static_cast<double>(conductor.renderer().clock());
+                const auto sent = static_cast<double>(scheduler.renderer().clock());
                 head.turnTo({60, -7, 6});
                 turns[place].push_back(turnIn(inStep(sink.record(0.35)), before) - sent);
             }
@@ -158,7 +195,8 @@ class TrackedSittingTest : public QObject {
 
     static QString columnOf(const Rating& rating, const std::string& name) {
         return QString::fromStdString(
-            std::ranges::find(rating.extras, name, &std::pair<std::string, std::string>::first)->second);
+            std::ranges::find(rating.extras, name, &std::pair<std::string, std::string>::first)
+                ->second);
     }
 
 private slots:
@@ -205,17 +243,21 @@ private slots:
         QProcess child;
         child.setProcessChannelMode(QProcess::MergedChannels);
         child.start("env", {QString::fromStdString("EARMATCH_SIT=" + test.file.string()),
-                            QString("EARMATCH_SIT_PORT=%1").arg(port), "EARMATCH_SIT_SERVER=" + qgetenv("PULSE_SERVER"),
-                            QCoreApplication::applicationFilePath(), "tracked_sitting_test", "sitUntilKilled"});
+                            QString("EARMATCH_SIT_PORT=%1").arg(port),
+                            "EARMATCH_SIT_SERVER=" + qgetenv("PULSE_SERVER"),
+                            QCoreApplication::applicationFilePath(), "tracked_sitting_test",
+                            "sitUntilKilled"});
         QByteArray said;
         const auto isWaiting = [&] { return (said += child.readAll()).contains("waiting"); };
-        QVERIFY(QTest::qWaitFor([&] { return isWaiting() || child.state() == QProcess::NotRunning; }, 600'000));
+        QVERIFY(QTest::qWaitFor(
+            [&] { return isWaiting() || child.state() == QProcess::NotRunning; }, 600'000));
         if (!isWaiting()) std::fputs(said.constData(), stderr);
         QVERIFY(isWaiting());
         child.kill();
         child.waitForFinished();
 
-        // The next run knows nothing of the tracker or the level but what the listener's file holds.
+        // The next run knows nothing of the tracker or the level but what the listener's file
+        // holds.
         Driver user(projectOn(0));
         user.drop(test.file);
         user.click("takeTest");
@@ -251,8 +293,8 @@ private slots:
         const auto spread = [](const std::vector<double>& frames) {
             return std::ranges::max(frames) - std::ranges::min(frames);
         };
-        qInfo("switch times differ by %.0f frames, and tracking lags by %.0f", spread(delays.ofSwitch),
-              spread(delays.ofTurn));
+        qInfo("switch times differ by %.0f frames, and tracking lags by %.0f",
+              spread(delays.ofSwitch), spread(delays.ofTurn));
         EXPECT_BELOW(spread(delays.ofSwitch), kBlock);
         EXPECT_BELOW(spread(delays.ofTurn), kBlock);
 
@@ -327,12 +369,14 @@ private slots:
         user.click("leave");
         user.type("listener", "Bob");
         waitForStep(user, "Level check");
-        QVERIFY(preparedBefore != nullptr && user.find<SittingView>("sitting")->prepared().stimuli == preparedBefore);
+        QVERIFY(preparedBefore != nullptr);
+        QVERIFY(user.find<SittingView>("sitting")->prepared().stimuli == preparedBefore);
     }
 
     void aFailedAutosaveIsShown() {
         const Path recovery =
-            pathOf(QStandardPaths::writableLocation(QStandardPaths::AppLocalDataLocation)) / "recovery";
+            pathOf(QStandardPaths::writableLocation(QStandardPaths::AppLocalDataLocation)) /
+            "recovery";
         remove_all(recovery);
         create_directories(recovery.parent_path());
         std::ofstream(recovery) << "a file where the folder belongs";

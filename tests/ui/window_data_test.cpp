@@ -1,3 +1,9 @@
+#include <QObject>
+#include <QWidget>
+#include <algorithm>
+
+#include "core/base/numbers.h"
+#include "core/dsp/signal.h"
 #include "tests/support/null_sink.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
@@ -31,7 +37,9 @@ private slots:
         QVERIFY(sink.waitForSound());
         const Signal heard = sink.record(3.7);
         user.inspect("glasses");
-        const auto highs = [&](int ear) { return plain::bandEnergy(heard.channels[ear], 48'000, 3000, 12'000); };
+        const auto highs = [&](int ear) {
+            return plain::bandEnergy(heard.channels[ear], 48'000, 3000, 12'000);
+        };
         EXPECT_BELOW(decibels(highs(0) / highs(1)), -1.5);
         QVERIFY(std::ranges::max(heard.channels[1]) > 0.05);
         user.tab("pages", "Array");

@@ -1,7 +1,17 @@
 #include "ui/analyse/analyse_page.h"
 
 #include <QEvent>
+#include <QGridLayout>
+#include <QString>
+#include <QToolButton>
+#include <QWidget>
+#include <string>
+#include <vector>
 
+#include "core/base/numbers.h"
+#include "core/project/project.h"
+#include "ui/model/document.h"
+#include "ui/model/session.h"
 #include "ui/widgets/theme.h"
 
 namespace earmatch {
@@ -37,9 +47,11 @@ bool AnalysePage::event(QEvent* event) {
 }
 
 void AnalysePage::arrange() {
-    // Its bar, key and x axis take six lines of a cell, which then leaves three for each of two panels.
+    // Its bar, key and x axis take six lines of a cell, which then leaves three for each of two
+    // panels.
     constexpr int kLeastLinesInCell = 13;
-    const bool twoRows = !theme::presenting() && height() >= 2 * kLeastLinesInCell * fontMetrics().height();
+    const bool twoRows =
+        !theme::presenting() && height() >= 2 * kLeastLinesInCell * fontMetrics().height();
     for (int i = 0; i < count(cells_); ++i)
         cells_[i]->setVisible(filling_ != nullptr ? cells_[i] == filling_ : twoRows || i < 2);
     for (int i = 0; i < 2; ++i) {
@@ -50,7 +62,8 @@ void AnalysePage::arrange() {
 
 void AnalysePage::showStoredPlots() {
     const std::vector<std::string>& stored = session_.project().view.plots;
-    for (int i = 0; i < count(cells_); ++i) cells_[i]->setKind(i < count(stored) ? stored[i] : View().plots[i]);
+    for (int i = 0; i < count(cells_); ++i)
+        cells_[i]->setKind(i < count(stored) ? stored[i] : View().plots[i]);
 }
 
 void AnalysePage::storePlots() {

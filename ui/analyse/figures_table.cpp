@@ -1,13 +1,33 @@
 #include "ui/analyse/figures_table.h"
 
+#include <QBoxLayout>
+#include <QBrush>
+#include <QChar>
 #include <QEvent>
 #include <QHeaderView>
+#include <QLabel>
 #include <QMenu>
+#include <QObject>
+#include <QPushButton>
+#include <QSignalBlocker>
+#include <QString>
+#include <QStringList>
+#include <QTableWidgetItem>
 #include <QToolButton>
+#include <QWidget>
+#include <algorithm>
+#include <functional>
+#include <string>
+#include <vector>
 
+#include "core/analysis/report.h"
 #include "core/base/limits.h"
-#include "core/listening/plan.h"
+#include "core/base/numbers.h"
+#include "core/listening_tests/plan.h"
+#include "core/project/project.h"
 #include "ui/analyse/headline_figures.h"
+#include "ui/model/designs.h"
+#include "ui/model/document.h"
 #include "ui/plots/plot_kinds.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
@@ -26,7 +46,8 @@ QToolButton* smallButton(const QString& name, const QString& text, const QString
     return made;
 }
 
-/// A pin keeps its method and settings. It keeps its name too, unless that was only a description of the old design.
+/// A pin keeps its method and settings. It keeps its name too, unless that was only a description
+/// of the old design.
 void redoPins(Document& document, bool withArray) {
     document.edit(QObject::tr("Redo the pins"), [withArray](Project& project) {
         for (Pinned& pinned : project.pinned) {
@@ -46,7 +67,8 @@ QPushButton* redoButton(Document& document) {
     redo->setMenu(new QMenu(redo));
     redo->menu()->addAction(QObject::tr("With the present HRTF and distance"), redo,
                             [&document] { redoPins(document, false); });
-    redo->menu()->addAction(QObject::tr("With the present array too"), redo, [&document] { redoPins(document, true); });
+    redo->menu()->addAction(QObject::tr("With the present array too"), redo,
+                            [&document] { redoPins(document, true); });
     return redo;
 }
 
@@ -65,7 +87,8 @@ public:
 protected:
     void changeEvent(QEvent* event) override {
         QLabel::changeEvent(event);
-        if (event->type() == QEvent::PaletteChange || event->type() == QEvent::FontChange) refresh();
+        if (event->type() == QEvent::PaletteChange || event->type() == QEvent::FontChange)
+            refresh();
     }
 
 private:
@@ -74,8 +97,8 @@ private:
         const std::vector<Shown> all = designs_.all();
         QStringList entries;
         for (const Shown& shown : all) {
-            const QString name =
-                fontMetrics().elidedText(shown.name, Qt::ElideMiddle, kLongestNameInLines * fontMetrics().height());
+            const QString name = fontMetrics().elidedText(
+                shown.name, Qt::ElideMiddle, kLongestNameInLines * fontMetrics().height());
             QString words = " " + name + (shown.unlike.any() ? " †" : "") + "  ";
             words.replace(' ', QChar::Nbsp);
             entries << QString("<b style='color:%1'>▬</b>%2")
@@ -108,11 +131,13 @@ void pinLiveDesign(Document& document) {
         int colour = 1;
         while (std::ranges::count(project.pinned, colour, &Pinned::colour) > 0) ++colour;
         if (count(project.pinned) < limits::kPinnedDesigns)
-            project.pinned.push_back({unusedName(suggestedName(project.setup), project.pinned), project.setup, colour});
+            project.pinned.push_back(
+                {unusedName(suggestedName(project.setup), project.pinned), project.setup, colour});
     });
 }
 
-FiguresTable::FiguresTable(Session& session) : QTableWidget(0, count(headlineFigures()) + 3), session_(session) {
+FiguresTable::FiguresTable(Session& session)
+    : QTableWidget(0, count(headlineFigures()) + 3), session_(session) {
     setObjectName("figures");
     setHorizontalHeaderItem(0, new QTableWidgetItem(tr("Design")));
     for (int c = 1; const HeadlineFigure& figure : headlineFigures()) {
@@ -121,7 +146,8 @@ FiguresTable::FiguresTable(Session& session) : QTableWidget(0, count(headlineFig
     }
     setHorizontalHeaderItem(columnCount() - 2, new QTableWidgetItem(tr("Scored over")));
     horizontalHeaderItem(columnCount() - 2)
-        ->setToolTip(asTooltip(tr("The directions or elevations, and the top frequency, that the figures cover.")));
+        ->setToolTip(asTooltip(
+            tr("The directions or elevations, and the top frequency, that the figures cover.")));
     setHorizontalHeaderItem(columnCount() - 1, new QTableWidgetItem);
     horizontalHeader()->setSectionResizeMode(QHeaderView::Fixed);
     horizontalHeader()->setSectionResizeMode(0, QHeaderView::Stretch);
@@ -132,9 +158,11 @@ FiguresTable::FiguresTable(Session& session) : QTableWidget(0, count(headlineFig
     setWordWrap(false);
     connect(&session.designs, &Designs::updated, this, &FiguresTable::refresh);
     connect(this, &QTableWidget::itemChanged, this, [this](const QTableWidgetItem* item) {
-        if (item->row() == 0 || item->column() != 0 || item->text().trimmed().isEmpty()) return refresh();
-        session_.document.edit(
-            tr("Rename"), [&](Project& project) { project.pinned[item->row() - 1].name = item->text().toStdString(); });
+        if (item->row() == 0 || item->column() != 0 || item->text().trimmed().isEmpty())
+            return refresh();
+        session_.document.edit(tr("Rename"), [&](Project& project) {
+            project.pinned[item->row() - 1].name = item->text().toStdString();
+        });
     });
     refresh();
 }
@@ -142,20 +170,25 @@ FiguresTable::FiguresTable(Session& session) : QTableWidget(0, count(headlineFig
 QWidget* FiguresTable::buttonsFor(int pinned) {
     Document& document = session_.document;
     if (pinned < 0)
-        return smallButton("pin", tr("Pin"),
-                           tr("Keep this design, to compare and hear it beside the live one (Ctrl+D)."),
-                           [&document] { pinLiveDesign(document); });
-    const auto change = [&document, pinned](const QString& label, const std::function<void(Project&)>& how) {
+        return smallButton(
+            "pin", tr("Pin"),
+            tr("Keep this design, to compare and hear it beside the live one (Ctrl+D)."),
+            [&document] { pinLiveDesign(document); });
+    const auto change = [&document, pinned](const QString& label,
+                                            const std::function<void(Project&)>& how) {
         if (pinned < count(document.project().pinned)) document.edit(label, how);
     };
     const auto recall = [=] {
-        change(tr("Recall"), [=](Project& project) { project.setup = project.pinned[pinned].setup; });
+        change(tr("Recall"),
+               [=](Project& project) { project.setup = project.pinned[pinned].setup; });
     };
     const auto unpin = [=] {
-        change(tr("Unpin"), [=](Project& project) { project.pinned.erase(project.pinned.begin() + pinned); });
+        change(tr("Unpin"),
+               [=](Project& project) { project.pinned.erase(project.pinned.begin() + pinned); });
     };
-    return panel(earmatch::row({smallButton("recall", tr("Recall"), tr("Make this the live design."), recall),
-                                smallButton("unpin", tr("Unpin"), {}, unpin)}),
+    return panel(earmatch::row(
+                     {smallButton("recall", tr("Recall"), tr("Make this the live design."), recall),
+                      smallButton("unpin", tr("Unpin"), {}, unpin)}),
                  0);
 }
 
@@ -187,20 +220,24 @@ void FiguresTable::refresh() {
 void FiguresTable::showRow(int row, const Shown& shown) {
     const bool stale = row == 0 && shown.outcome && !session_.designs.problem().text.empty();
     const bool solving = shown.outcome && !shown.outcome->design->settled;
-    item(row, 0)->setText(shown.name + (stale ? tr(" (the last good design)") : solving ? tr(" (solving…)") : ""));
+    item(row, 0)->setText(shown.name + (stale     ? tr(" (the last good design)")
+                                        : solving ? tr(" (solving…)")
+                                                  : ""));
     item(row, 0)->setIcon(swatch(theme::colour(shown.colour)));
-    item(row, 0)->setToolTip(asTooltip(shown.problem.isEmpty() ? shown.name : inWindowWords(shown.problem)));
+    item(row, 0)->setToolTip(asTooltip(shown.problem.isEmpty() ? shown.name : shown.problem));
     const QString lacking = shown.problem.isEmpty() ? "…" : tr("failed");
     for (int c = 1; const HeadlineFigure& figure : headlineFigures()) {
         QTableWidgetItem& cell = *item(row, c++);
         const bool unlike = figure.isUnlike(shown);
         cell.setText(shown.outcome ? figure.text(shown) : lacking);
         cell.setForeground(unlike ? QBrush(theme::colour(theme::kGuide)) : palette().text());
-        cell.setToolTip(asTooltip(unlike ? explainUnlikeness({shown}) : inWindowWords(shown.problem)));
+        cell.setToolTip(asTooltip(unlike ? explainUnlikeness({shown}) : shown.problem));
     }
     QTableWidgetItem& basis = *item(row, columnCount() - 2);
     basis.setText(shown.outcome ? scoredOver(shown.outcome->report) : "");
-    basis.setToolTip(shown.outcome ? asTooltip(tr("Against %1.").arg(qs(shown.outcome->design->hrtf.name))) : "");
+    basis.setToolTip(shown.outcome
+                         ? asTooltip(tr("Against %1.").arg(qs(shown.outcome->design->hrtf.name)))
+                         : "");
 }
 
 void FiguresTable::fitToFont() {
@@ -215,7 +252,8 @@ void FiguresTable::fitToFont() {
         setColumnWidth(column, fontMetrics().horizontalAdvance(widest) + margin);
     };
     for (int c = 1; const HeadlineFigure& figure : headlineFigures()) {
-        fitColumn(c, figure.value == &Summary::worstBandLevelDb ? "00.0 dB high †" : "−00.0 dB †", 16);
+        fitColumn(c, figure.value == &Summary::worstBandLevelDb ? "00.0 dB high †" : "−00.0 dB †",
+                  16);
         // Large type leaves no room for these two.
         setColumnHidden(c++, theme::presenting() && figure.value == &Summary::latencyMs);
     }

@@ -1,12 +1,17 @@
 #pragma once
 
+#include <QEvent>
 #include <QTableWidget>
+#include <QWidget>
 
+#include "ui/model/designs.h"
+#include "ui/model/document.h"
 #include "ui/model/session.h"
 
 namespace earmatch {
 
-/// One row of headline figures for each design. Pinned ones can be renamed, recalled and removed here.
+/// One row of headline figures for each design. Pinned ones can be renamed, recalled and removed
+/// here.
 class FiguresTable : public QTableWidget {
 public:
     explicit FiguresTable(Session& session);
@@ -26,8 +31,8 @@ private:
 /// Keeps a copy of the live design. It does nothing if the limit is reached.
 void pinLiveDesign(Document& document);
 
-/// The table, with what is said about the designs together: their colours if the plots have no room for so many names,
-/// and which are not comparable.
+/// The table, with what is said about the designs together: their colours if the plots have no room
+/// for so many names, and which are not comparable.
 QWidget* makeFiguresPanel(Session& session);
 
 }  // namespace earmatch

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "core/analysis/report.h"
 #include "ui/widgets/basics.h"
 
 namespace earmatch {
@@ -11,7 +13,8 @@ const std::vector<HeadlineFigure>& headlineFigures() {
     static const std::vector<HeadlineFigure> all = {
         {.name = "ILD error",
          .unit = "dB",
-         .help = "The mean error of the level difference between the ears, above 1.5 kHz. People notice 1 dB.",
+         .help = "The mean error of the level difference between the ears, above 1.5 kHz. People "
+                 "notice 1 dB.",
          .value = &Summary::ildErrorDb,
          .decimals = 2,
          .dependsOn = {.hrtf = true, .band = true}},
@@ -23,7 +26,8 @@ const std::vector<HeadlineFigure>& headlineFigures() {
          .dependsOn = {.hrtf = true, .band = true, .directions = true}},
         {.name = "Low band",
          .unit = "dB",
-         .help = "The complex error from 100 to 1400 Hz, which carries the time differences. Lower is better.",
+         .help = "The complex error from 100 to 1400 Hz, which carries the time differences. Lower "
+                 "is better.",
          .value = &Summary::lowBandErrorDb,
          .decimals = 1,
          .dependsOn = {.hrtf = true, .directions = true}},
@@ -62,18 +66,21 @@ QString HeadlineFigure::text(const Shown& shown) const {
 }
 
 QString scoredOver(const Report& report) {
-    return QString("%1, %2 kHz").arg(qs(report.basis.directions), QString::number(report.basis.topHz / 1000, 'g', 3));
+    return QString("%1, %2 kHz")
+        .arg(qs(report.basis.directions), QString::number(report.basis.topHz / 1000, 'g', 3));
 }
 
 QString explainUnlikeness(const std::vector<Shown>& designs) {
     QStringList causes;
-    for (const auto& [cause, words] :
-         {std::pair(&Unlikeness::hrtf, "against another HRTF"), std::pair(&Unlikeness::distance, "at another distance"),
-          std::pair(&Unlikeness::directions, "over other directions"),
-          std::pair(&Unlikeness::band, "over another band")}) {
+    for (const auto& [cause, words] : {std::pair(&Unlikeness::hrtf, "against another HRTF"),
+                                       std::pair(&Unlikeness::distance, "at another distance"),
+                                       std::pair(&Unlikeness::directions, "over other directions"),
+                                       std::pair(&Unlikeness::band, "over another band")}) {
         if (std::ranges::any_of(designs, cause, &Shown::unlike)) causes << words;
     }
-    return causes.isEmpty() ? QString() : "† Not comparable with the first row: scored " + causes.join(", ") + ".";
+    return causes.isEmpty()
+               ? QString()
+               : "† Not comparable with the first row: scored " + causes.join(", ") + ".";
 }
 
 }  // namespace earmatch

@@ -4,6 +4,7 @@
 #include <QStringList>
 #include <vector>
 
+#include "core/analysis/report.h"
 #include "ui/model/designs.h"
 
 /// The figures that stand for a design in the window's table and in the report, in words.

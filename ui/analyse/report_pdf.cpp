@@ -2,12 +2,29 @@
 
 #include <QAbstractTextDocumentLayout>
 #include <QBuffer>
+#include <QFont>
+#include <QIODevice>
+#include <QPageLayout>
+#include <QPageSize>
 #include <QPainter>
+#include <QPalette>
 #include <QPdfWriter>
+#include <QPoint>
+#include <QRect>
+#include <QRectF>
+#include <QSize>
+#include <QSizeF>
 #include <QTextDocument>
+#include <cstddef>
+#include <optional>
 
+#include "core/base/error.h"
+#include "core/base/numbers.h"
 #include "core/io/files.h"
+#include "core/project/project.h"
 #include "ui/analyse/report_text.h"
+#include "ui/plots/plot_data.h"
+#include "ui/plots/plot_kinds.h"
 #include "ui/plots/plot_view.h"
 
 namespace earmatch {
@@ -31,7 +48,8 @@ void paintText(QPainter& painter, const QTextDocument& text, int fromY, int heig
     painter.restore();
 }
 
-void paintTextPages(QPdfWriter& pdf, QPainter& painter, const PlotInput& input, const Project& project) {
+void paintTextPages(QPdfWriter& pdf, QPainter& painter, const PlotInput& input,
+                    const Project& project) {
     QTextDocument text;
     text.setDefaultFont(paperFont());
     text.setPageSize(QSizeF(pdf.width(), pdf.height()));
@@ -44,7 +62,8 @@ void paintTextPages(QPdfWriter& pdf, QPainter& painter, const PlotInput& input, 
 
 /// Eight to a page, under the designs' colours.
 void paintPlotPages(QPdfWriter& pdf, QPainter& painter, const PlotInput& input) {
-    constexpr int kColumns = 2, kRows = 4;
+    constexpr int kColumns = 2;
+    constexpr int kRows = 4;
     QTextDocument key;
     key.setDefaultFont(paperFont());
     key.setTextWidth(pdf.width());
@@ -71,7 +90,8 @@ void paintPlotPages(QPdfWriter& pdf, QPainter& painter, const PlotInput& input) 
 }  // namespace
 
 void writeReport(const Path& file, const Session& session) {
-    const std::optional<PlotInput> input = PlotInput::from(session.designs, session.studies, PlotInput::Use::Report);
+    const std::optional<PlotInput> input =
+        PlotInput::from(session.designs, session.studies, PlotInput::Use::Report);
     if (!input) fail("There is no design to report on yet. Mend the setup first.");
     QBuffer bytes;
     bytes.open(QIODevice::WriteOnly);

@@ -1,13 +1,27 @@
 #include "ui/analyse/report_text.h"
 
+#include <QList>
+#include <QString>
 #include <QStringList>
 #include <QTextCursor>
 #include <QUrl>
 #include <algorithm>
+#include <string>
 
+#include "core/acoustics/array.h"
+#include "core/acoustics/layout.h"
+#include "core/analysis/studies.h"
+#include "core/base/error.h"
+#include "core/base/numbers.h"
+#include "core/design/design.h"
+#include "core/project/finished_study.h"
+#include "core/project/parameter.h"
 #include "core/project/parameters.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
 #include "ui/analyse/headline_figures.h"
 #include "ui/array/layout_picture.h"
+#include "ui/model/designs.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
 
@@ -25,9 +39,11 @@ QString named(const Shown& shown) {
 
 /// The first row is the header. Cells are HTML.
 QString tableOf(const QList<QStringList>& rows) {
-    QString table = "<table border=1 cellspacing=0 cellpadding=2 width=100% style='border-collapse:collapse'>";
+    QString table =
+        "<table border=1 cellspacing=0 cellpadding=2 width=100% style='border-collapse:collapse'>";
     table += "<thead><tr><th>" + rows.front().join("</th><th>") + "</th></tr></thead>";
-    for (const QStringList& row : rows.mid(1)) table += "<tr><td>" + row.join("</td><td align=right>") + "</td></tr>";
+    for (const QStringList& row : rows.mid(1))
+        table += "<tr><td>" + row.join("</td><td align=right>") + "</td></tr>";
     return table + "</table>";
 }
 
@@ -45,25 +61,30 @@ QString figuresHtml(const PlotInput& input) {
 
 QString bandsHtml(const PlotInput& input, const Project& project) {
     QString text =
-        "<h3>Bands</h3><p>The low band is 100 to 1400 Hz. The magnitude error, the ILD error and the worst band cover "
-        "1.5 kHz to the frequency under <i>Scored over</i>; the last two in gammatone bands. ILD and ITD errors are "
-        "taken "
-        "on the horizon, and the rest over the directions named there. All are measured on the final taps, between the "
-        "design's bins.</p>";
+        "<h3>Bands</h3><p>The low band is 100 to 1400 Hz. The magnitude error, the ILD error and "
+        "the worst band cover 1.5 kHz to the frequency under <i>Scored over</i>; the last two in "
+        "gammatone bands. ILD and ITD errors are taken "
+        "on the horizon, and the rest over the directions named there. All are measured on the "
+        "final taps, between the design's bins.</p>";
     const auto anyHas = [&](Study study) {
-        return std::ranges::any_of(input.designs,
-                                   [&](const Shown& shown) { return input.studies.of(study, shown) != nullptr; });
+        return std::ranges::any_of(input.designs, [&](const Shown& shown) {
+            return input.studies.of(study, shown) != nullptr;
+        });
     };
     if (anyHas(Study::Tolerances)) {
         QStringList faults;
         for (const Parameter<Tolerances>& parameter : toleranceParameters())
-            faults << html(parameter.label + " " + parameter.shown(parameter.get(project.tolerances)));
+            faults << html(parameter.label + " " +
+                           parameter.shown(parameter.get(project.tolerances)));
         text +=
-            "<p>A shaded band around a curve holds nine in ten arrays with random faults, under the same filters (" +
+            "<p>A shaded band around a curve holds nine in ten arrays with random faults, under "
+            "the same filters (" +
             faults.join(", ") + ").</p>";
     }
     if (anyHas(Study::Hrtfs))
-        text += "<p>In the plots of many HRTFs, a shaded band is one standard deviation either side of the mean.</p>";
+        text +=
+            "<p>In the plots of many HRTFs, a shaded band is one standard deviation either side of "
+            "the mean.</p>";
     return text;
 }
 
@@ -75,8 +96,10 @@ QString settingsHtml(const Setup& setup) {
     for (const Parameter<Setup>& parameter : setupParameters()) {
         const Value value = parameter.get(setup);
         // Of the many ways to import and place an array, a preset has only those that were used.
-        const bool ofArray = findParameter(inputs, parameter.key) != nullptr && !parameter.key.starts_with("hrtf");
-        const bool unused = ofArray && !imported && parameter.key != "array" && value == parameter.get({});
+        const bool ofArray =
+            findParameter(inputs, parameter.key) != nullptr && !parameter.key.starts_with("hrtf");
+        const bool unused =
+            ofArray && !imported && parameter.key != "array" && value == parameter.get({});
         if (!parameter.appliesTo(setup) || unused || parameter.shown(value).empty()) continue;
         parts << QString("%1: <b>%2</b>").arg(html(parameter.label), html(parameter.shown(value)));
     }
@@ -100,11 +123,14 @@ QString coordinatesHtml(const Array& array) {
             rows.back() << fixed(1000 * at.x, 1) << fixed(1000 * at.y, 1) << fixed(1000 * at.z, 1);
             rows.back() << fixed(azimuthDeg(at), 1) + "°" << fixed(elevationDeg(at), 1) + "°";
         }
-        const QString aimed = QString("gradient %1, aimed at %2°, %3°")
-                                  .arg(fixed(microphone.gradient, 2), fixed(azimuthDeg(microphone.axis()), 0),
-                                       fixed(elevationDeg(microphone.axis()), 0));
+        const QString aimed =
+            QString("gradient %1, aimed at %2°, %3°")
+                .arg(fixed(microphone.gradient, 2), fixed(azimuthDeg(microphone.axis()), 0),
+                     fixed(elevationDeg(microphone.axis()), 0));
         const QString plain = array.kind == Array::Kind::Measured ? "measured" : "omni";
-        rows.back() << (microphone.muted ? "muted" : microphone.gradient > 0 && !array.layout.rigid ? aimed : plain);
+        rows.back() << (microphone.muted                                 ? "muted"
+                        : microphone.gradient > 0 && !array.layout.rigid ? aimed
+                                                                         : plain);
     }
     return tableOf(rows);
 }
@@ -112,15 +138,17 @@ QString coordinatesHtml(const Array& array) {
 QString designHtml(QTextDocument& document, const PlotInput& input, int index) {
     const Shown& shown = input.designs[index];
     const Design& design = *shown.outcome->design;
-    QString text = QString("<h3>%1</h3><p>Array: %2 (%3). HRTF: %4 (%5).</p><p>%6</p>")
-                       .arg(named(shown), html(design.array.name), html(design.array.description()),
-                            html(design.hrtf.name), html(design.hrtf.description), settingsHtml(shown.setup));
+    QString text =
+        QString("<h3>%1</h3><p>Array: %2 (%3). HRTF: %4 (%5).</p><p>%6</p>")
+            .arg(named(shown), html(design.array.name), html(design.array.description()),
+                 html(design.hrtf.name), html(design.hrtf.description), settingsHtml(shown.setup));
     for (const Warning& warning : shown.outcome->report.warnings)
         text += "<p><i>" + inWindowWords(qs(warning.text)).toHtmlEscaped() + "</i></p>";
     if (design.array.listed().empty()) return text;
 
     const auto hasSameArray = [&](const Shown& other) {
-        return other.setup.array == shown.setup.array && other.outcome->design->array.kind == design.array.kind;
+        return other.setup.array == shown.setup.array &&
+               other.outcome->design->array.kind == design.array.kind;
     };
     if (const Shown& first = *std::ranges::find_if(input.designs, hasSameArray); &first != &shown)
         return text + "<p>The layout is that of " + named(first) + ".</p>";
@@ -137,9 +165,13 @@ QString designHtml(QTextDocument& document, const PlotInput& input, int index) {
 
 void writeReportText(QTextDocument& document, const PlotInput& input, const Project& project) {
     QString page =
-        "<h2>" + (project.lesson.title.empty() ? "Comparison of designs" : html(project.lesson.title)) + "</h2>";
-    page += "<p>Made by Earmatch " EARMATCH_VERSION ".</p>" + figuresHtml(input) + bandsHtml(input, project);
-    for (int index = 0; index < count(input.designs); ++index) page += designHtml(document, input, index);
+        "<h2>" +
+        (project.lesson.title.empty() ? "Comparison of designs" : html(project.lesson.title)) +
+        "</h2>";
+    page += "<p>Made by Earmatch " EARMATCH_VERSION ".</p>" + figuresHtml(input) +
+            bandsHtml(input, project);
+    for (int index = 0; index < count(input.designs); ++index)
+        page += designHtml(document, input, index);
     QTextCursor(&document).insertHtml(page);  // setHtml() would drop the pictures
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <QString>
 #include <QTextDocument>
 
+#include "core/project/project.h"
 #include "ui/plots/plot_kinds.h"
 
 namespace earmatch {

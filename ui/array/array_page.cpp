@@ -2,11 +2,25 @@
 
 #include <QEvent>
 #include <QTabWidget>
+#include <QWidget>
+#include <array>
+#include <string>
 
+#include "core/analysis/studies.h"
+#include "core/project/finished_study.h"
+#include "core/project/parameter.h"
+#include "core/project/parameters.h"
+#include "core/project/project.h"
 #include "ui/array/head_panel.h"
 #include "ui/array/head_view.h"
 #include "ui/array/microphone_panel.h"
 #include "ui/array/search_panel.h"
+#include "ui/model/designs.h"
+#include "ui/model/session.h"
+#include "ui/model/studies.h"
+#include "ui/widgets/basics.h"
+#include "ui/widgets/form.h"
+#include "ui/widgets/job_bar.h"
 #include "ui/widgets/theme.h"
 
 namespace earmatch {
@@ -18,9 +32,11 @@ ArrayPage::ArrayPage(Session& session)
       lower_(new PlotCell(session, "ild")) {
     upper_->setObjectName("upperPlot");
     lower_->setObjectName("lowerPlot");
-    const std::array views = {new HeadView(editor_, HeadView::From::Free), new HeadView(editor_, HeadView::From::Top),
+    const std::array views = {new HeadView(editor_, HeadView::From::Free),
+                              new HeadView(editor_, HeadView::From::Top),
                               new HeadView(editor_, HeadView::From::Side)};
-    for (int i = 0; const char* name : {"freeView", "topView", "sideView"}) views[i++]->setObjectName(name);
+    for (int i = 0; const char* name : {"freeView", "topView", "sideView"})
+        views[i++]->setObjectName(name);
 
     auto* tools = new QTabWidget;
     tools->setObjectName("arrayTools");
@@ -45,35 +61,40 @@ void ArrayPage::changeEvent(QEvent* event) {
 QWidget* ArrayPage::tolerancePanel() {
     auto* form = new Form(session_.document);
     for (const ParameterInfo& parameter : toleranceParameters())
-        form->add(bindTo(session_.document, toleranceParameters(), parameter.key, &Project::tolerances));
+        form->add(
+            bindTo(session_.document, toleranceParameters(), parameter.key, &Project::tolerances));
     auto* spread = new Notice("spread");
     const auto describe = [this, spread] {
-        const FinishedStudyPtr study = session_.studies.of(Study::Tolerances, session_.designs.all().front());
+        const FinishedStudyPtr study =
+            session_.studies.of(Study::Tolerances, session_.designs.all().front());
         const Ensemble* found = study ? &study->tolerances : nullptr;
         const auto range = [](const Spread& s) {
             return tr("%1 to %2 dB").arg(fixed(s.low[0], 1), fixed(s.high[0], 1));
         };
-        spread->say(
-            found == nullptr
-                ? ""
-                : tr("Nine in ten of %1 trials, as the bands show:\nILD error %2\nMagnitude %3\nLow band %4")
-                      .arg(found->size)
-                      .arg(range(found->ildErrorDb), range(found->meanMagnitudeErrorDb), range(found->lowBandErrorDb)));
+        spread->say(found == nullptr
+                        ? ""
+                        : tr("Nine in ten of %1 trials, as the bands show:\nILD error "
+                             "%2\nMagnitude %3\nLow band %4")
+                              .arg(found->size)
+                              .arg(range(found->ildErrorDb), range(found->meanMagnitudeErrorDb),
+                                   range(found->lowBandErrorDb)));
     };
     connect(&session_.studies, &Studies::updated, spread, describe);
     connect(&session_.designs, &Designs::updated, spread, describe);
-    return scrolling(panel(column(
-        {form,
-         button("tryFaults", tr("Try the faults"),
-                tr("Apply the same filters to faulty copies of the array, and draw the spread around each curve."),
-                [this] { session_.studies.start(Study::Tolerances); }),
-         new JobBar(&session_.studies.job(Study::Tolerances)), spread,
-         button("worth", tr("Loss of each microphone"),
-                tr("What the errors rise by if one microphone dies, or if the design does without it."),
-                [this] { study("worth"); }),
-         button("directivity", tr("Microphone directivity"), tr("The selected microphone's level around the horizon."),
-                [this] { study("microphone"); }),
-         nullptr})));
+    return scrolling(panel(column({form,
+                                   button("tryFaults", tr("Try the faults"),
+                                          tr("Apply the same filters to faulty copies of the "
+                                             "array, and draw the spread around each curve."),
+                                          [this] { session_.studies.start(Study::Tolerances); }),
+                                   new JobBar(&session_.studies.job(Study::Tolerances)), spread,
+                                   button("worth", tr("Loss of each microphone"),
+                                          tr("What the errors rise by if one microphone dies, or "
+                                             "if the design does without it."),
+                                          [this] { study("worth"); }),
+                                   button("directivity", tr("Microphone directivity"),
+                                          tr("The selected microphone's level around the horizon."),
+                                          [this] { study("microphone"); }),
+                                   nullptr})));
 }
 
 void ArrayPage::study(const std::string& plot) {

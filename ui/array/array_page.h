@@ -1,11 +1,17 @@
 #pragma once
 
+#include <QEvent>
+#include <QWidget>
+#include <string>
+
 #include "ui/array/layout_editor.h"
+#include "ui/model/session.h"
 #include "ui/plots/plot_cell.h"
 
 namespace earmatch {
 
-/// The editor, the layout search and the tolerances, beside two live plots, or one in presentation mode.
+/// The editor, the layout search and the tolerances, beside two live plots, or one in presentation
+/// mode.
 class ArrayPage : public QWidget {
 public:
     explicit ArrayPage(Session& session);

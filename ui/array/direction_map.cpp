@@ -1,10 +1,22 @@
 #include "ui/array/direction_map.h"
 
+#include <QBrush>
+#include <QColor>
 #include <QMouseEvent>
+#include <QPaintEvent>
 #include <QPainter>
+#include <QPalette>
+#include <QPen>
+#include <QPointF>
+#include <QRectF>
+#include <QString>
 #include <algorithm>
+#include <cmath>
 #include <utility>
+#include <vector>
 
+#include "core/base/numbers.h"
+#include "core/sphere/direction.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
 
@@ -15,7 +27,9 @@ using State = DirectionSurvey::State;
 
 /// Each state has a shape as well as a colour.
 void paintMark(QPainter& painter, QPointF at, State state, double size) {
-    const QColor colour = theme::colour(state == State::Used ? 0 : state == State::LeftOut ? theme::kGuide : 1);
+    const QColor colour = theme::colour(state == State::Used      ? 0
+                                        : state == State::LeftOut ? theme::kGuide
+                                                                  : 1);
     painter.setPen(QPen(colour, 1.3));
     painter.setBrush(state == State::LeftOut ? QBrush() : QBrush(colour));
     if (state == State::Silent) {
@@ -34,7 +48,8 @@ DirectionMap::DirectionMap() {
     setObjectName("directions");
     setMinimumSize(320, 200);
     setAccessibleName(tr("Measured directions"));
-    setToolTip(asTooltip(tr("Click a direction, or drag a box around some, to leave them out or take them back.")));
+    setToolTip(asTooltip(
+        tr("Click a direction, or drag a box around some, to leave them out or take them back.")));
 }
 
 void DirectionMap::setSurvey(DirectionSurvey survey) {
@@ -48,8 +63,8 @@ QRectF DirectionMap::plane() const {
 }
 
 QPointF DirectionMap::placeOf(const Vec3& direction) const {
-    return plane().center() +
-           QPointF(azimuthDeg(direction) / 360 * plane().width(), -elevationDeg(direction) / 180 * plane().height());
+    return plane().center() + QPointF(azimuthDeg(direction) / 360 * plane().width(),
+                                      -elevationDeg(direction) / 180 * plane().height());
 }
 
 void DirectionMap::paintAxes(QPainter& painter) const {
@@ -79,7 +94,8 @@ void DirectionMap::paintKey(QPainter& painter) const {
                                       {State::Repeated, tr("repeated")},
                                       {State::Silent, tr("silent")},
                                       {State::LeftOut, tr("left out")}}) {
-        const auto number = std::ranges::count(survey_.entries, state, &DirectionSurvey::Entry::state);
+        const auto number =
+            std::ranges::count(survey_.entries, state, &DirectionSurvey::Entry::state);
         if (number == 0) continue;
         const QString words = QString("%1 %2").arg(number).arg(name);
         paintMark(painter, at, state, 3);
@@ -97,7 +113,8 @@ void DirectionMap::paintEvent(QPaintEvent* /*event*/) {
     paintKey(painter);
     const double size = std::clamp(30 / std::sqrt(count(survey_.entries) + 1), 0.6, 2.5);
     for (const DirectionSurvey::Entry& entry : survey_.entries)
-        paintMark(painter, placeOf(entry.direction), entry.state, entry.state == State::Used ? size : 2.5);
+        paintMark(painter, placeOf(entry.direction), entry.state,
+                  entry.state == State::Used ? size : 2.5);
     if (!box_) return;
     painter.setPen(QPen(palette().color(QPalette::Text), 1, Qt::DashLine));
     painter.setBrush(Qt::NoBrush);
@@ -116,12 +133,14 @@ void DirectionMap::mouseMoveEvent(QMouseEvent* event) {
 void DirectionMap::mouseReleaseEvent(QMouseEvent* /*event*/) {
     constexpr double kReach = 3;  // pixels, so that a click is a small box
     if (!box_) return;
-    const QRectF box = std::exchange(box_, std::nullopt)->normalized().adjusted(-kReach, -kReach, kReach, kReach);
+    const QRectF box =
+        std::exchange(box_, std::nullopt)->normalized().adjusted(-kReach, -kReach, kReach, kReach);
     const auto isInside = [&](const DirectionSurvey::Entry& entry) {
         return entry.state != State::Silent && box.contains(placeOf(entry.direction));
     };
-    const bool leavesOut = std::ranges::any_of(
-        survey_.entries, [&](auto& entry) { return isInside(entry) && entry.state != State::LeftOut; });
+    const bool leavesOut = std::ranges::any_of(survey_.entries, [&](auto& entry) {
+        return isInside(entry) && entry.state != State::LeftOut;
+    });
     std::vector<int> places;
     for (DirectionSurvey::Entry& entry : survey_.entries) {
         if (isInside(entry)) entry.state = leavesOut ? State::LeftOut : State::Used;

@@ -1,13 +1,21 @@
 #pragma once
 
+#include <QMouseEvent>
+#include <QPaintEvent>
+#include <QPainter>
+#include <QPointF>
+#include <QRectF>
 #include <QWidget>
 #include <optional>
+#include <vector>
 
 #include "core/acoustics/screening.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 
-/// A measured set's directions by azimuth and elevation. A click or a dragged box leaves some out, or takes them back.
+/// A measured set's directions by azimuth and elevation. A click or a dragged box leaves some out,
+/// or takes them back.
 class DirectionMap : public QWidget {
     Q_OBJECT
 public:

@@ -1,10 +1,19 @@
 #include "ui/array/head_panel.h"
 
 #include <algorithm>
+#include <string>
+
+#include "core/acoustics/layout.h"
+#include "core/project/parameter.h"
+#include "core/project/parameters.h"
+#include "core/project/project.h"
+#include "ui/model/document.h"
+#include "ui/widgets/basics.h"
 
 namespace earmatch {
 
-HeadPanel::HeadPanel(LayoutEditor& editor, Document& document) : editor_(editor), form_(new Form(document)) {
+HeadPanel::HeadPanel(LayoutEditor& editor, Document& document)
+    : editor_(editor), form_(new Form(document)) {
     addBody();
     form_->addWide(heading(tr("Array against the head")));
     addPlacement();
@@ -22,7 +31,9 @@ HeadPanel::HeadPanel(LayoutEditor& editor, Document& document) : editor_(editor)
 bool HeadPanel::microphonesFollow() const {
     // Microphones on a ball belong to it. A device that stands off the head has a size of its own.
     const Layout& layout = editor_.layout();
-    const auto isOnBody = [&](const Microphone& microphone) { return layout.onSurface(microphone); };
+    const auto isOnBody = [&](const Microphone& microphone) {
+        return layout.onSurface(microphone);
+    };
     const bool partOfBody = !layout.rigid || std::ranges::all_of(layout.microphones, isOnBody);
     return !editor_.spec().placement.fitsHead && follow_.value_or(partOfBody);
 }
@@ -45,20 +56,22 @@ void HeadPanel::addBody() {
     const auto setRadius = [this](const Value& value) {
         const bool follow = microphonesFollow();
         editor_.setHeadRadius(std::get<double>(value), follow);
-        if (!editor_.spec().placement.fitsHead) follow_ = follow;  // a drag must not change its mind on the way
+        if (!editor_.spec().placement.fitsHead)
+            follow_ = follow;  // a drag must not change its mind on the way
     };
     form_->add({.info = radius,
                 .get = [this] { return editor_.layout().radiusM; },
                 .set = setRadius,
                 .applies = editable,
                 .onDrag = [this](bool on) { editor_.setDragging(on); }});
-    form_->add({.info = {.key = "scale-microphones",
-                         .label = "Scale the microphones too",
-                         .help = "Without this, the radius changes the head alone.",
-                         .kind = ParameterInfo::Kind::Toggle},
-                .get = [this] { return microphonesFollow(); },
-                .set = [this](const Value& value) { follow_ = std::get<bool>(value); },
-                .applies = [this] { return editor_.editable() && !editor_.spec().placement.fitsHead; }});
+    form_->add(
+        {.info = {.key = "scale-microphones",
+                  .label = "Scale the microphones too",
+                  .help = "Without this, the radius changes the head alone.",
+                  .kind = ParameterInfo::Kind::Toggle},
+         .get = [this] { return microphonesFollow(); },
+         .set = [this](const Value& value) { follow_ = std::get<bool>(value); },
+         .applies = [this] { return editor_.editable() && !editor_.spec().placement.fitsHead; }});
 
     const auto setFit = [this](const Value& value) {
         editor_.editSpec(tr("Fit a head"), [&](ArraySpec& spec) {
@@ -79,7 +92,8 @@ void HeadPanel::addBody() {
 }
 
 void HeadPanel::addPlacement() {
-    for (const char* key : {"shift-front", "shift-left", "shift-up", "turn-yaw", "turn-pitch", "turn-roll"}) {
+    for (const char* key :
+         {"shift-front", "shift-left", "shift-up", "turn-yaw", "turn-pitch", "turn-roll"}) {
         const Parameter<Setup>& parameter = *findParameter(setupParameters(), key);
         const auto set = [this, &parameter](const Value& value) {
             editor_.editSpec(qs(parameter.label), [&](ArraySpec& spec) {

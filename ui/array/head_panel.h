@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "ui/array/layout_editor.h"
+#include "ui/model/document.h"
 #include "ui/widgets/form.h"
 
 namespace earmatch {

@@ -1,9 +1,20 @@
 #pragma once
 
+#include <QKeyEvent>
+#include <QMouseEvent>
+#include <QPaintEvent>
+#include <QPainter>
+#include <QPointF>
 #include <QWidget>
+#include <functional>
+#include <optional>
 
+#include "core/analysis/layout_search.h"
+#include "core/analysis/mounting_paths.h"
+#include "core/sphere/direction.h"
 #include "ui/array/layout_editor.h"
 #include "ui/array/layout_picture.h"
+#include "ui/widgets/head_picture.h"
 
 namespace earmatch {
 
@@ -18,7 +29,9 @@ public:
         return camera().project(editor_.layout().microphones[microphone].positionM);
     }
     /// Where a direction meets the body.
-    QPointF placeOf(const Vec3& towards) const { return camera().project(towards * drawnRadiusM(editor_.layout())); }
+    QPointF placeOf(const Vec3& towards) const {
+        return camera().project(towards * drawnRadiusM(editor_.layout()));
+    }
     /// Marks the part of the body, or the paths, that a search may use; none for no marks.
     void showRegion(std::optional<SearchOptions> search);
     /// While `take` is set, a drag over the body draws a path for it, and moves nothing.

@@ -1,7 +1,26 @@
 #include "ui/array/layout_editor.h"
 
+#include <QString>
+#include <algorithm>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/acoustics/array.h"
+#include "core/acoustics/layout.h"
+#include "core/base/error.h"
+#include "core/base/numbers.h"
 #include "core/base/text.h"
+#include "core/dsp/kernels.h"
 #include "core/io/atf.h"
+#include "core/project/inputs.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
+#include "core/sphere/grid.h"
+#include "ui/model/designs.h"
+#include "ui/model/document.h"
+#include "ui/model/studies.h"
 
 namespace earmatch {
 
@@ -18,8 +37,8 @@ void LayoutEditor::refresh() {
                           session_.designs.live()->design->array.kind != Array::Kind::Ambisonic;
     std::optional<Array> array;
     try {
-        const bool quick =
-            !spec().edited.empty() || findPreset(spec().source) != nullptr || !holdsResponses(spec().source);
+        const bool quick = !spec().edited.empty() || findPreset(spec().source) != nullptr ||
+                           !holdsResponses(spec().source);
         if (quick) array = loadArray(spec());
     } catch (const InputError&) {
         // The setup panel says why, and the last good layout stays.
@@ -28,8 +47,8 @@ void LayoutEditor::refresh() {
     current_ = array.has_value();
     if (!array) return;
     const bool editable = array->kind == Array::Kind::Modelled;
-    if (array->layout == layout_ && array->listed() == listed_ && array->chosenChannels == channels_ &&
-        editable == editable_)
+    if (array->layout == layout_ && array->listed() == listed_ &&
+        array->chosenChannels == channels_ && editable == editable_)
         return;
     layout_ = array->layout;
     listed_ = array->listed();
@@ -40,7 +59,9 @@ void LayoutEditor::refresh() {
 
 void LayoutEditor::checkCurrent() const {
     if (!current_)
-        fail("This is the last array that could be loaded, not the one that is chosen. Mend or wait for that.");
+        fail(
+            "This is the last array that could be loaded, not the one that is chosen. Mend or wait "
+            "for that.");
 }
 
 void LayoutEditor::edit(const QString& label, const std::function<void(Layout&)>& change) {
@@ -50,11 +71,15 @@ void LayoutEditor::edit(const QString& label, const std::function<void(Layout&)>
     change(layout);
     if (layout == layout_) return;
     for (Microphone& microphone : layout.microphones) {
-        const bool inside = length(microphone.positionM) < layout.radiusM * (1 - Layout::kOnSurface);
-        if (layout.rigid && inside) microphone.positionM = normalised(microphone.positionM) * layout.radiusM;
+        const bool inside =
+            length(microphone.positionM) < layout.radiusM * (1 - Layout::kOnSurface);
+        if (layout.rigid && inside)
+            microphone.positionM = normalised(microphone.positionM) * layout.radiusM;
     }
     if (std::ranges::all_of(layout.microphones, &Microphone::muted))
-        fail("That is the only microphone in use, and an array needs one. Add or unmute another first.");
+        fail(
+            "That is the only microphone in use, and an array needs one. Add or unmute another "
+            "first.");
     editSpec(label, [&](ArraySpec& spec) { spec = spec.withLayout(layout); });
 }
 
@@ -62,15 +87,18 @@ void LayoutEditor::editSpec(const QString& label, const std::function<void(Array
     ArraySpec changed = spec();
     change(changed);
     // A file's body would otherwise be guessed anew from the moved microphones.
-    const bool guessed = editable_ && current_ && findPreset(changed.source) == nullptr && !changed.placement.fitsHead;
-    if (guessed && changed.body == Body::Auto) changed.body = layout_.rigid ? Body::Rigid : Body::Open;
+    const bool guessed = editable_ && current_ && findPreset(changed.source) == nullptr &&
+                         !changed.placement.fitsHead;
+    if (guessed && changed.body == Body::Auto)
+        changed.body = layout_.rigid ? Body::Rigid : Body::Open;
     if (guessed && changed.radiusM == 0 && layout_.rigid) changed.radiusM = layout_.radiusM;
     if (editable_ && current_) loadArray(changed);
     session_.document.edit(label, [&](Project& project) { project.setup.array = changed; });
 }
 
 void LayoutEditor::setHeadRadius(double radiusM, bool withMicrophones) {
-    if (withMicrophones) return edit(tr("Radius"), [&](Layout& layout) { layout = scaledTo(layout, radiusM); });
+    if (withMicrophones)
+        return edit(tr("Radius"), [&](Layout& layout) { layout = scaledTo(layout, radiusM); });
     checkCurrent();
     editSpec(tr("Radius"), [&](ArraySpec& spec) {
         // A preset's microphones would follow its radius.
@@ -84,7 +112,9 @@ void LayoutEditor::setHeadRadius(double radiusM, bool withMicrophones) {
 }
 
 void LayoutEditor::rename(int microphone, const std::string& name) {
-    if (editable_) return edit(tr("Name"), [&](Layout& layout) { layout.microphones[microphone].name = name; });
+    if (editable_)
+        return edit(tr("Name"),
+                    [&](Layout& layout) { layout.microphones[microphone].name = name; });
     editSpec(tr("Name"), [&](ArraySpec& spec) {
         spec.names.resize(std::max(count(spec.names), channels_[microphone] + 1));
         spec.names[channels_[microphone]] = name;
@@ -92,7 +122,9 @@ void LayoutEditor::rename(int microphone, const std::string& name) {
 }
 
 void LayoutEditor::mute(int microphone, bool muted) {
-    if (editable_) return edit(tr("Mute"), [&](Layout& layout) { layout.microphones[microphone].muted = muted; });
+    if (editable_)
+        return edit(tr("Mute"),
+                    [&](Layout& layout) { layout.microphones[microphone].muted = muted; });
     checkCurrent();
     std::vector<int> silent;
     for (int m = 0; m < count(listed_); ++m) {
@@ -106,17 +138,21 @@ void LayoutEditor::mute(int microphone, bool muted) {
 void LayoutEditor::add() {
     edit(tr("Add a microphone"), [](Layout& layout) {
         Directions taken;
-        for (const Microphone& microphone : layout.microphones) taken.push_back(normalised(microphone.positionM));
-        const Vec3 freest = std::ranges::min(horizonGrid(72).directions, {},
-                                             [&](const Vec3& v) { return dot(v, taken[nearestIndex(taken, v)]); });
-        layout.microphones.push_back({.positionM = freest * (layout.radiusM > 0 ? layout.radiusM : 0.05)});
+        for (const Microphone& microphone : layout.microphones)
+            taken.push_back(normalised(microphone.positionM));
+        const Vec3 freest = std::ranges::min(horizonGrid(72).directions, {}, [&](const Vec3& v) {
+            return dot(v, taken[nearestIndex(taken, v)]);
+        });
+        layout.microphones.push_back(
+            {.positionM = freest * (layout.radiusM > 0 ? layout.radiusM : 0.05)});
     });
     select(count(layout_.microphones) - 1);
 }
 
 void LayoutEditor::removeSelected() {
-    edit(tr("Delete a microphone"),
-         [this](Layout& layout) { layout.microphones.erase(layout.microphones.begin() + selected()); });
+    edit(tr("Delete a microphone"), [this](Layout& layout) {
+        layout.microphones.erase(layout.microphones.begin() + selected());
+    });
 }
 
 void LayoutEditor::mirrorSelected() {
@@ -125,8 +161,9 @@ void LayoutEditor::mirrorSelected() {
         image.positionM.y = -image.positionM.y;
         image.aim.y = -image.aim.y;
         image.name = image.name.empty() ? "" : image.name + " mirrored";
-        if (std::ranges::any_of(layout.microphones,
-                                [&](auto& other) { return length(other.positionM - image.positionM) < 1e-3; })) {
+        if (std::ranges::any_of(layout.microphones, [&](auto& other) {
+                return length(other.positionM - image.positionM) < 1e-3;
+            })) {
             fail("There is a microphone at its mirror image already. Move it first.");
         }
         layout.microphones.push_back(image);

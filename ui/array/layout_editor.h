@@ -1,10 +1,21 @@
 #pragma once
 
+#include <QObject>
+#include <QString>
+#include <algorithm>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "core/acoustics/layout.h"
+#include "core/base/numbers.h"
+#include "core/project/project.h"
 #include "ui/model/session.h"
 
 namespace earmatch {
 
-/// The array as something to edit. The first edit of a preset or a file makes it a layout of the project's own.
+/// The array as something to edit. The first edit of a preset or a file makes it a layout of the
+/// project's own.
 class LayoutEditor : public QObject {
     Q_OBJECT
 public:
@@ -18,14 +29,18 @@ public:
     const std::vector<int>& channels() const { return channels_; }
     /// A measured array's microphones can only be named and muted.
     bool editable() const { return editable_; }
-    int selected() const { return std::min(session_.studies.selectedMicrophone(), count(listed_) - 1); }
+    int selected() const {
+        return std::min(session_.studies.selectedMicrophone(), count(listed_) - 1);
+    }
     const ArraySpec& spec() const { return session_.project().setup.array; }
     void select(int microphone) { session_.studies.selectMicrophone(microphone); }
     void setDragging(bool dragging) { session_.document.setDragging(dragging); }
 
-    /// One undo step. Refuses a result that is no valid array. Microphones inside a rigid body move out onto it.
+    /// One undo step. Refuses a result that is no valid array. Microphones inside a rigid body move
+    /// out onto it.
     void edit(const QString& label, const std::function<void(Layout&)>& change);
-    /// The same for the head and the array's place on it. No microphone moves on its own, so one inside is refused.
+    /// The same for the head and the array's place on it. No microphone moves on its own, so one
+    /// inside is refused.
     void editSpec(const QString& label, const std::function<void(ArraySpec&)>& change);
     void setHeadRadius(double radiusM, bool withMicrophones);
     void rename(int microphone, const std::string& name);

@@ -1,8 +1,19 @@
 #include "ui/array/layout_picture.h"
 
+#include <QColor>
+#include <QFont>
+#include <QPainter>
+#include <QPen>
+#include <QPointF>
+#include <QRectF>
+#include <QSizeF>
+#include <QString>
 #include <algorithm>
 #include <tuple>
+#include <vector>
 
+#include "core/base/numbers.h"
+#include "core/sphere/direction.h"
 #include "core/sphere/grid.h"
 #include "ui/widgets/theme.h"
 
@@ -24,26 +35,30 @@ double drawnRadiusM(const Layout& layout) {
     return layout.radiusM > 0 ? layout.radiusM : 0.0875;
 }
 
-Camera cameraFor(const Layout& layout, double azimuthDeg, double elevationDeg, const QRectF& box, double reachM) {
+Camera cameraFor(const Layout& layout, double azimuthDeg, double elevationDeg, const QRectF& box,
+                 double reachM) {
     reachM = std::max(reachM, 1.25 * drawnRadiusM(layout));  // the tip of the nose
     for (const Microphone& microphone : layout.microphones)
         reachM = std::max(reachM, 1.1 * length(microphone.positionM));
-    return Camera::from(azimuthDeg, elevationDeg, box.center(), (std::min(box.width(), box.height()) / 2 - 8) / reachM);
+    return Camera::from(azimuthDeg, elevationDeg, box.center(),
+                        (std::min(box.width(), box.height()) / 2 - 8) / reachM);
 }
 
-void paintBody(QPainter& painter, const Camera& view, const Layout& layout, const QPalette& palette) {
+void paintBody(QPainter& painter, const Camera& view, const Layout& layout,
+               const QPalette& palette) {
     paintHead(painter, view, drawnRadiusM(layout), {}, palette, layout.rigid);
     painter.setPen(QPen(theme::colour(theme::kGuide, isDarkPalette(palette)), 1.3));
     const Directions horizon = horizonGrid(120).directions;
     for (const Directions& circle : {horizon, Rotation({0, 0, 90}) * horizon}) {
         for (const Vec3& v : circle) {
-            if (dot(v, view.towardsViewer) > 0.02) painter.drawPoint(view.project(v * drawnRadiusM(layout)));
+            if (dot(v, view.towardsViewer) > 0.02)
+                painter.drawPoint(view.project(v * drawnRadiusM(layout)));
         }
     }
 }
 
-void paintMicrophones(QPainter& painter, const Camera& view, const Layout& layout, const MicrophoneMarks& marks,
-                      const QPalette& palette) {
+void paintMicrophones(QPainter& painter, const Camera& view, const Layout& layout,
+                      const MicrophoneMarks& marks, const QPalette& palette) {
     painter.save();
     QFont font = painter.font();
     font.setPixelSize(std::max(7, nearestInt(1.2 * marks.radius)));
@@ -59,13 +74,16 @@ void paintMicrophones(QPainter& painter, const Camera& view, const Layout& layou
             painter.setPen(QPen(colour, 2));
             if (microphone.gradient > 0 && !layout.rigid)
                 painter.drawLine(
-                    at, view.project(microphone.positionM + microphone.axis() * (2.5 * marks.radius / view.scale)));
-            painter.setPen(QPen(palette.color(m == marks.selected ? QPalette::Text : QPalette::Base), 1.2));
+                    at, view.project(microphone.positionM +
+                                     microphone.axis() * (2.5 * marks.radius / view.scale)));
+            painter.setPen(
+                QPen(palette.color(m == marks.selected ? QPalette::Text : QPalette::Base), 1.2));
             painter.setBrush(colour);
             painter.drawEllipse(at, marks.radius, marks.radius);
             painter.setPen(palette.color(QPalette::Base));
             const int number = 1 + (marks.channels.empty() ? m : marks.channels[m]);
-            painter.drawText(QRectF(at - QPointF(40, 40), QSizeF(80, 80)), Qt::AlignCenter, QString::number(number));
+            painter.drawText(QRectF(at - QPointF(40, 40), QSizeF(80, 80)), Qt::AlignCenter,
+                             QString::number(number));
         }
     }
     painter.restore();
@@ -87,7 +105,8 @@ QImage pictureOfLayout(const Layout& layout, const std::vector<int>& channels) {
          {std::tuple("Top", 180, 90), {"Front", 0, 0}, {"Left", 90, 0}}) {
         const Camera view = cameraFor(layout, azimuthDeg, elevationDeg, box);
         paintBody(painter, view, layout, paper);
-        paintMicrophones(painter, view, layout, {.radius = kSide / 28.0, .channels = channels}, paper);
+        paintMicrophones(painter, view, layout, {.radius = kSide / 28.0, .channels = channels},
+                         paper);
         painter.setPen(Qt::black);
         painter.drawText(box, name);
         box.translate(kSide, 0);

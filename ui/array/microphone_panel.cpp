@@ -1,19 +1,37 @@
 #include "ui/array/microphone_panel.h"
 
+#include <QAbstractItemView>
+#include <QComboBox>
 #include <QHeaderView>
+#include <QPushButton>
+#include <QString>
+#include <QStringList>
+#include <QTableWidgetItem>
+#include <algorithm>
+#include <functional>
+#include <optional>
+#include <vector>
 
+#include "core/acoustics/layout.h"
+#include "core/base/error.h"
 #include "core/base/limits.h"
+#include "core/base/numbers.h"
 #include "core/base/text.h"
 #include "core/io/table.h"
+#include "core/project/parameter.h"
+#include "core/sphere/direction.h"
+#include "ui/widgets/basics.h"
 
 namespace earmatch {
 namespace {
 
-constexpr int kNameColumn = 0, kMuteColumn = 4;
+constexpr int kNameColumn = 0;
+constexpr int kMuteColumn = 4;
 
 /// As the table shows a position: azimuth, elevation and millimetres, or x, y and z in millimetres.
 Vec3 shownAs(const Vec3& positionM, bool angles) {
-    return angles ? Vec3{azimuthDeg(positionM), elevationDeg(positionM), 1000 * length(positionM)} : positionM * 1000;
+    return angles ? Vec3{azimuthDeg(positionM), elevationDeg(positionM), 1000 * length(positionM)}
+                  : positionM * 1000;
 }
 
 Vec3 positionOf(const Vec3& shown, bool angles) {
@@ -40,16 +58,18 @@ MicrophonePanel::MicrophonePanel(LayoutEditor& editor)
     table_->verticalHeader()->setSectionResizeMode(QHeaderView::ResizeToContents);
     const auto action = [this](const char* name, const QString& text, const QString& help,
                                void (LayoutEditor::*work)()) {
-        QPushButton* made = button(name, text, help, [this, work] { guarded(std::bind_front(work, &editor_)); });
+        QPushButton* made =
+            button(name, text, help, [this, work] { guarded(std::bind_front(work, &editor_)); });
         made->setMinimumWidth(40);
         return made;
     };
-    buttons_ = panel(
-        row({action("addMicrophone", tr("Add"), {}, &LayoutEditor::add),
-             action("deleteMicrophone", tr("Delete"), {}, &LayoutEditor::removeSelected),
-             action("mirrorMicrophone", tr("Mirror"), tr("Add the selected microphone's image on the other side."),
-                    &LayoutEditor::mirrorSelected)}),
-        0);
+    buttons_ =
+        panel(row({action("addMicrophone", tr("Add"), {}, &LayoutEditor::add),
+                   action("deleteMicrophone", tr("Delete"), {}, &LayoutEditor::removeSelected),
+                   action("mirrorMicrophone", tr("Mirror"),
+                          tr("Add the selected microphone's image on the other side."),
+                          &LayoutEditor::mirrorSelected)}),
+              0);
     setLayout(column({{table_, 1}, row({{buttons_, 1}, coordinates_}), capsule_, notice_}));
     layout()->setContentsMargins(6, 6, 6, 6);
 
@@ -66,26 +86,32 @@ MicrophonePanel::MicrophonePanel(LayoutEditor& editor)
 
 void MicrophonePanel::addBindings() {
     const auto onDrag = [this](bool on) { editor_.setDragging(on); };
-    const auto chosen = [this]() -> const Microphone& { return editor_.layout().microphones[editor_.selected()]; };
-    const auto addCapsule = [&](const ParameterInfo& info, const std::function<double(const Microphone&)>& get,
+    const auto chosen = [this]() -> const Microphone& {
+        return editor_.layout().microphones[editor_.selected()];
+    };
+    const auto addCapsule = [&](const ParameterInfo& info,
+                                const std::function<double(const Microphone&)>& get,
                                 const std::function<void(Microphone&, double)>& set) {
         const auto write = [this, set](const Value& value) {
-            editor_.edit(tr("Capsule"),
-                         [&](Layout& layout) { set(layout.microphones[editor_.selected()], std::get<double>(value)); });
+            editor_.edit(tr("Capsule"), [&](Layout& layout) {
+                set(layout.microphones[editor_.selected()], std::get<double>(value));
+            });
         };
         const auto applies = [=, this, always = info.key == "gradient"] {
-            return editor_.editable() && !editor_.layout().rigid && (always || chosen().gradient > 0);
+            return editor_.editable() && !editor_.layout().rigid &&
+                   (always || chosen().gradient > 0);
         };
         capsule_->add({info, [=] { return get(chosen()); }, write, applies, onDrag});
     };
-    addCapsule({.key = "gradient",
-                .label = "Capsule",
-                .help = "The selected capsule's pattern: 0.5 is a cardioid, and 1 a figure of eight.",
-                .range = {0, 1},
-                .slider = {0, 1},
-                .step = 0.05,
-                .zeroMeans = "omni"},
-               &Microphone::gradient, [](Microphone& m, double value) { m.gradient = value; });
+    addCapsule(
+        {.key = "gradient",
+         .label = "Capsule",
+         .help = "The selected capsule's pattern: 0.5 is a cardioid, and 1 a figure of eight.",
+         .range = {0, 1},
+         .slider = {0, 1},
+         .step = 0.05,
+         .zeroMeans = "omni"},
+        &Microphone::gradient, [](Microphone& m, double value) { m.gradient = value; });
     addCapsule(
         {.key = "aim-azimuth",
          .label = "Aim azimuth",
@@ -119,12 +145,14 @@ void MicrophonePanel::guarded(const std::function<void()>& work) {
 void MicrophonePanel::take(const QTableWidgetItem& item) {
     const bool angles = coordinates_->currentIndex() == 0;
     if (item.column() == kNameColumn) return editor_.rename(item.row(), item.text().toStdString());
-    if (item.column() == kMuteColumn) return editor_.mute(item.row(), item.checkState() == Qt::Checked);
+    if (item.column() == kMuteColumn)
+        return editor_.mute(item.row(), item.checkState() == Qt::Checked);
     editor_.edit(tr("Edit a microphone"), [&](Layout& layout) {
         Microphone& microphone = layout.microphones[item.row()];
         const std::optional<double> value = parseCellNumber(item.text().toStdString());
         if (!value)
-            fail("\"{}\" is not a number. Type one, in degrees or millimetres.", excerpt(item.text().toStdString()));
+            fail("\"{}\" is not a number. Type one, in degrees or millimetres.",
+                 excerpt(item.text().toStdString()));
         Vec3 shown = shownAs(microphone.positionM, angles);
         shown[item.column() - 1] = *value;
         microphone.positionM = positionOf(shown, angles);
@@ -136,8 +164,9 @@ void MicrophonePanel::refresh() {
     const std::vector<Microphone>& all = editor_.microphones();
     const bool placed = !editor_.layout().microphones.empty();
     const bool angles = coordinates_->currentIndex() == 0;
-    table_->setHorizontalHeaderLabels(angles ? QStringList{tr("Name"), tr("Az. °"), tr("El. °"), "r mm", tr("Mute")}
-                                             : QStringList{tr("Name"), "x mm", "y mm", "z mm", tr("Mute")});
+    table_->setHorizontalHeaderLabels(
+        angles ? QStringList{tr("Name"), tr("Az. °"), tr("El. °"), "r mm", tr("Mute")}
+               : QStringList{tr("Name"), "x mm", "y mm", "z mm", tr("Mute")});
     table_->setRowCount(count(all));
     QStringList numbers;
     for (const int channel : editor_.channels()) numbers << QString::number(channel + 1);
@@ -169,8 +198,8 @@ void MicrophonePanel::refresh() {
         table_->setCurrentCell(editor_.selected(), std::max(0, table_->currentColumn()));
     buttons_->setVisible(editor_.editable());
     notice_->say(editor_.editable() ? ""
-                                    : tr("A measured array's microphones can be named and muted, but not moved. Search "
-                                         "finds its best channels."));
+                                    : tr("A measured array's microphones can be named and muted, "
+                                         "but not moved. Search finds its best channels."));
     capsule_->refresh();
     refreshing_ = false;
 }

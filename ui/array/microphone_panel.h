@@ -1,8 +1,13 @@
 #pragma once
 
+#include <QComboBox>
 #include <QTableWidget>
+#include <QTableWidgetItem>
+#include <QWidget>
+#include <functional>
 
 #include "ui/array/layout_editor.h"
+#include "ui/widgets/basics.h"
 #include "ui/widgets/form.h"
 
 namespace earmatch {

@@ -1,14 +1,22 @@
 #pragma once
 
+#include <QHideEvent>
 #include <QPushButton>
+#include <QShowEvent>
 #include <QWidget>
+#include <functional>
+#include <vector>
 
+#include "core/analysis/mounting_paths.h"
 #include "ui/array/head_view.h"
+#include "ui/model/job.h"
+#include "ui/model/session.h"
 #include "ui/widgets/basics.h"
 
 namespace earmatch {
 
-/// The layout search and its region. While it is visible, the views show the region, and paths can be drawn on them.
+/// The layout search and its region. While it is visible, the views show the region, and paths can
+/// be drawn on them.
 class SearchPanel : public QWidget {
     Q_OBJECT
 public:

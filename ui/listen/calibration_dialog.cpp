@@ -1,7 +1,12 @@
 #include "ui/listen/calibration_dialog.h"
 
+#include <QPushButton>
+#include <QString>
+#include <QWidget>
 #include <array>
 
+#include "core/base/error.h"
+#include "core/devices/calibration.h"
 #include "ui/widgets/head_dial.h"
 
 namespace earmatch {
@@ -30,7 +35,8 @@ CalibrationDialog::CalibrationDialog(Tracking& tracking, QWidget* parent)
     setWindowTitle(tr("Calibrate the tracker"));
     step_->setObjectName("calibrationStep");
     instruction_->setWordWrap(true);
-    setLayout(column({step_, instruction_, heads_, trouble_, nullptr, row({again_, nullptr, close_, take_})}));
+    setLayout(column(
+        {step_, instruction_, heads_, trouble_, nullptr, row({again_, nullptr, close_, take_})}));
     layout()->setContentsMargins(16, 16, 16, 16);
     resize(460, 280);
     refresh();
@@ -39,7 +45,8 @@ CalibrationDialog::CalibrationDialog(Tracking& tracking, QWidget* parent)
 void CalibrationDialog::takePose() {
     const Tracker::Status reading = tracking_.reading();
     // Some trackers send only while they move, so a pose that has stood for a while is still good.
-    if (!reading.everHeard) return trouble_->say(tr("No data has arrived from the tracker yet."), true);
+    if (!reading.everHeard)
+        return trouble_->say(tr("No data has arrived from the tracker yet."), true);
     trouble_->say({});
     held_.push_back(reading.sent);
     if (held_.size() == kCalibrationSteps.size()) {
@@ -67,11 +74,12 @@ void CalibrationDialog::refresh() {
     const bool done = held_.size() == kCalibrationSteps.size();
     if (done) {
         step_->setText(tr("Calibrated"));
-        instruction_->setText(
-            tr("These heads should now move as yours does. Earmatch remembers this for the tracker."));
+        instruction_->setText(tr(
+            "These heads should now move as yours does. Earmatch remembers this for the tracker."));
     } else {
         step_->setText(tr("Pose %1 of %2").arg(held_.size() + 1).arg(kCalibrationSteps.size()));
-        instruction_->setText(tr(kCalibrationSteps[held_.size()]) + tr(" Hold still, and press Space."));
+        instruction_->setText(tr(kCalibrationSteps[held_.size()]) +
+                              tr(" Hold still, and press Space."));
     }
     heads_->setVisible(done);
     take_->setVisible(!done);

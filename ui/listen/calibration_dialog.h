@@ -1,14 +1,19 @@
 #pragma once
 
 #include <QDialog>
+#include <QLabel>
+#include <QPushButton>
+#include <QWidget>
 #include <vector>
 
+#include "core/sphere/direction.h"
 #include "ui/model/tracking.h"
 #include "ui/widgets/basics.h"
 
 namespace earmatch {
 
-/// Leads the wearer of the connected tracker through four poses, calibrates it, and shows the result on a moving head.
+/// Leads the wearer of the connected tracker through four poses, calibrates it, and shows the
+/// result on a moving head.
 class CalibrationDialog : public QDialog {
 public:
     CalibrationDialog(Tracking& tracking, QWidget* parent);

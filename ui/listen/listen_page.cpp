@@ -1,11 +1,18 @@
 #include "ui/listen/listen_page.h"
 
+#include <QString>
 #include <QTabWidget>
 
+#include "core/analysis/report.h"
+#include "core/listen/scene_acoustics.h"
 #include "ui/listen/device_panels.h"
 #include "ui/listen/room_view.h"
 #include "ui/listen/scene_panel.h"
 #include "ui/listen/sources_panel.h"
+#include "ui/model/designs.h"
+#include "ui/model/document.h"
+#include "ui/model/session.h"
+#include "ui/widgets/basics.h"
 
 namespace earmatch {
 
@@ -15,7 +22,8 @@ ListenPage::ListenPage(Session& session) : response_(new ResponseView(session)) 
     plan->setObjectName("plan");
     side->setObjectName("side");
     auto* sources = new SourcesPanel(session.document);
-    for (const RoomView* view : {plan, side}) connect(view, &RoomView::sourcePicked, sources, &SourcesPanel::select);
+    for (const RoomView* view : {plan, side})
+        connect(view, &RoomView::sourcePicked, sources, &SourcesPanel::select);
 
     auto* tools = new QTabWidget;
     tools->setObjectName("listenTools");
@@ -26,7 +34,9 @@ ListenPage::ListenPage(Session& session) : response_(new ResponseView(session)) 
     auto* near = new Notice("nearSource");
     const auto warnOfNearSource = [&session, near] {
         const OutcomePtr& live = session.designs.live();
-        near->say(live ? qs(nearSourceWarning(session.project().scene, live->design->array)) : QString(), true);
+        near->say(
+            live ? qs(nearSourceWarning(session.project().scene, live->design->array)) : QString(),
+            true);
     };
     connect(&session.document, &Document::changed, near, warnOfNearSource);
     connect(&session.designs, &Designs::updated, near, warnOfNearSource);

@@ -1,10 +1,14 @@
 #pragma once
 
+#include <QWidget>
+
 #include "ui/listen/response_view.h"
+#include "ui/model/session.h"
 
 namespace earmatch {
 
-/// The room in plan and from the side with its response, beside the scene's, the head's and the output's settings.
+/// The room in plan and from the side with its response, beside the scene's, the head's and the
+/// output's settings.
 class ListenPage : public QWidget {
 public:
     explicit ListenPage(Session& session);

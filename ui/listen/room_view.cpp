@@ -1,14 +1,38 @@
 #include "ui/listen/room_view.h"
 
+#include <QColor>
+#include <QLineF>
 #include <QMouseEvent>
+#include <QPaintEvent>
+#include <QPainter>
+#include <QPalette>
+#include <QPen>
+#include <QPointF>
+#include <QRectF>
+#include <QSizeF>
+#include <QSizePolicy>
+#include <QString>
+#include <algorithm>
+#include <cmath>
+#include <utility>
 
+#include "core/base/numbers.h"
+#include "core/design/options.h"
+#include "core/dsp/kernels.h"
+#include "core/listen/render_set.h"
+#include "core/listen/scene.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
+#include "ui/model/document.h"
+#include "ui/model/tracking.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
 
 namespace earmatch {
 namespace {
 
-constexpr double kFromWallM = 0.1, kFromListenerM = 0.2;
+constexpr double kFromWallM = 0.1;
+constexpr double kFromListenerM = 0.2;
 
 template <class SceneType>
 auto& positionOf(SceneType& scene, int thing) {
@@ -22,7 +46,8 @@ RoomView::RoomView(Session& session, From from) : session_(session), from_(from)
     setFocusPolicy(Qt::ClickFocus);
     setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
     setToolTip(
-        asTooltip(tr("Drag a source or the listener. Their positions can also be typed, under Sources and Scene.")));
+        asTooltip(tr("Drag a source or the listener. Their positions can also be typed, under "
+                     "Sources and Scene.")));
     connect(&session.document, &Document::changed, this, qOverload<>(&QWidget::update));
     connect(&session.tracking, &Tracking::changed, this, qOverload<>(&QWidget::update));
 }
@@ -33,7 +58,8 @@ std::pair<Vec3, Vec3> RoomView::bounds() const {
     Vec3 reach{3, 2.5, 1.5};
     for (const Source& source : scene.sources) {
         for (int axis = 0; axis < 3; ++axis)
-            reach[axis] = std::max(reach[axis], std::abs(source.positionM[axis] - scene.listenerM[axis]) + 0.5);
+            reach[axis] = std::max(reach[axis],
+                                   std::abs(source.positionM[axis] - scene.listenerM[axis]) + 0.5);
     }
     return {scene.listenerM - reach, scene.listenerM + reach};
 }
@@ -43,9 +69,11 @@ Camera RoomView::camera() const {
     // In both views the array's front, +x, is to the right.
     const auto [low, high] = bounds();
     Camera view = Camera::from(-90, from_ == From::Above ? 90 : 0, {}, 1);
-    view.scale = std::max(0.1, std::min((width() - 30) / dot(high - low, view.right),
-                                        (height() - 2.2 * fontMetrics().height() - 8) / dot(high - low, view.up)));
-    view.centre = QRectF(rect()).center() + QPointF(0, 0.5 * fontMetrics().height()) - view.project((low + high) * 0.5);
+    view.scale = std::max(
+        0.1, std::min((width() - 30) / dot(high - low, view.right),
+                      (height() - 2.2 * fontMetrics().height() - 8) / dot(high - low, view.up)));
+    view.centre = QRectF(rect()).center() + QPointF(0, 0.5 * fontMetrics().height()) -
+                  view.project((low + high) * 0.5);
     return view;
 }
 
@@ -61,7 +89,8 @@ void RoomView::paintFloor(QPainter& painter, const Camera& view) const {
     painter.setPen(QPen(grid, 1));
     for (const int axis : {0, across}) {
         for (int metre = static_cast<int>(std::ceil(low[axis])); metre < high[axis]; ++metre) {
-            Vec3 from = low, to = high;
+            Vec3 from = low;
+            Vec3 to = high;
             from[axis] = to[axis] = metre;
             painter.drawLine(view.project(from), view.project(to));
         }
@@ -76,22 +105,26 @@ void RoomView::paintListener(QPainter& painter, const Camera& view) const {
     const Rotation array(project.scene.arrayPose);
     Camera close = view;
     close.centre = view.project(project.scene.listenerM);
-    if (const FieldOfView& fov = project.setup.design.fov; fov.gamma > 0 || project.scene.liftFieldOfView) {
+    if (const FieldOfView& fov = project.setup.design.fov;
+        fov.gamma > 0 || project.scene.liftFieldOfView) {
         const Vec3 aim = array * direction(fov.azimuthDeg, fov.elevationDeg);
-        const double middleDeg = degrees(std::atan2(dot(aim, view.up), dot(aim, view.right))), reach = 2.5 * view.scale;
+        const double middleDeg = degrees(std::atan2(dot(aim, view.up), dot(aim, view.right)));
+        const double reach = 2.5 * view.scale;
         QColor tint = theme::colour(2);
         tint.setAlpha(55);
         painter.setPen(Qt::NoPen);
         painter.setBrush(tint);
         painter.drawPie(QRectF(close.centre - QPointF(reach, reach), QSizeF(2 * reach, 2 * reach)),
-                        nearestInt(16 * (middleDeg - fov.widthDeg / 2)), nearestInt(16 * fov.widthDeg));
+                        nearestInt(16 * (middleDeg - fov.widthDeg / 2)),
+                        nearestInt(16 * fov.widthDeg));
     }
     // The head is drawn larger than life, and the line is the array's front.
     const double radiusM = 0.85 * fontMetrics().height() / view.scale;
     painter.setPen(QPen(theme::colour(0), 2));
     painter.drawLine(close.centre, close.project(array * Vec3{2.3 * radiusM, 0, 0}));
     paintHead(painter, close, radiusM,
-              array * Rotation(restPose(project.scene, project.setup.design.pose)) * Rotation(session_.tracking.head()),
+              array * Rotation(restPose(project.scene, project.setup.design.pose)) *
+                  Rotation(session_.tracking.head()),
               palette());
 }
 
@@ -118,7 +151,8 @@ void RoomView::paintEvent(QPaintEvent* /*event*/) {
         painter.setBrush(theme::colour(scene.gainOf(s) > 0 ? theme::kReference : theme::kGuide));
         painter.drawEllipse(placeOf(s), size, size);
         painter.setPen(palette().color(QPalette::Base));
-        painter.drawText(QRectF(placeOf(s) - QPointF(20, 20), QSizeF(40, 40)), Qt::AlignCenter, QString::number(s + 1));
+        painter.drawText(QRectF(placeOf(s) - QPointF(20, 20), QSizeF(40, 40)), Qt::AlignCenter,
+                         QString::number(s + 1));
     }
 }
 
@@ -142,8 +176,9 @@ void RoomView::mouseMoveEvent(QMouseEvent* event) {
     position = dragCamera_->unproject(event->position(), dot(position, dragCamera_->towardsViewer));
     for (int axis = 0; axis < 3; ++axis) {
         const bool walled = scene.kind == Scene::Kind::Room;
-        position[axis] = std::clamp(std::round(100 * position[axis]) / 100, walled ? kFromWallM : -25,
-                                    walled ? scene.room.sizeM[axis] - kFromWallM : 25);
+        position[axis] =
+            std::clamp(std::round(100 * position[axis]) / 100, walled ? kFromWallM : -25,
+                       walled ? scene.room.sizeM[axis] - kFromWallM : 25);
     }
     if (std::ranges::any_of(scene.sources, [&](const Source& source) {
             return length(source.positionM - scene.listenerM) < kFromListenerM;

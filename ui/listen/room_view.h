@@ -1,7 +1,14 @@
 #pragma once
 
+#include <QMouseEvent>
+#include <QPaintEvent>
+#include <QPainter>
+#include <QPointF>
 #include <QWidget>
+#include <optional>
+#include <utility>
 
+#include "core/sphere/direction.h"
 #include "ui/model/session.h"
 #include "ui/widgets/head_picture.h"
 

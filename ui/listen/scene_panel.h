@@ -1,5 +1,8 @@
 #pragma once
 
+#include <QWidget>
+
+#include "ui/model/document.h"
 #include "ui/widgets/form.h"
 
 namespace earmatch {
@@ -8,6 +11,7 @@ namespace earmatch {
 QWidget* makeScenePanel(Document& document);
 
 inline constexpr const char* kScenePatterns =
-    "Recordings and responses (*.wav *.flac *.ogg *.aif *.aiff *.caf *.w64 *.mat *.sofa);;All files (*)";
+    "Recordings and responses (*.wav *.flac *.ogg *.aif *.aiff *.caf *.w64 *.mat *.sofa);;All "
+    "files (*)";
 
 }  // namespace earmatch

@@ -1,18 +1,34 @@
 #include "ui/listen/sources_panel.h"
 
+#include <QSignalBlocker>
+#include <QSizePolicy>
+#include <QString>
+#include <algorithm>
+
+#include "core/base/error.h"
 #include "core/base/limits.h"
+#include "core/base/numbers.h"
+#include "core/listen/scene.h"
+#include "core/project/parameter.h"
+#include "core/project/parameters.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
+#include "ui/model/document.h"
+#include "ui/widgets/basics.h"
 
 namespace earmatch {
 
-SourcesPanel::SourcesPanel(Document& document) : document_(document), list_(new QListWidget), form_(new Form) {
+SourcesPanel::SourcesPanel(Document& document)
+    : document_(document), list_(new QListWidget), form_(new Form) {
     list_->setObjectName("sources");
     list_->setAccessibleName(tr("Sources"));
     list_->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Ignored);
     list_->setMinimumHeight(50);
     for (const ParameterInfo& parameter : sourceParameters()) {
         Binding binding = bindTo(
-            document, sourceParameters(),
-            parameter.key, [this](auto& project) -> auto& { return project.scene.sources[selected()]; });
+            document, sourceParameters(), parameter.key, [this](auto& project) -> auto& {
+                return project.scene.sources[selected()];
+            });
         binding.filePatterns = kSoundPatterns;
         binding.applies = [this, placed = parameter.unit == "m"] {
             return !placed || document_.project().scene.simulated();
@@ -41,8 +57,10 @@ void SourcesPanel::add() {
         Scene& scene = project.scene;
         const int index = count(scene.sources);
         Vec3 position = scene.listenerM + direction(60 - 100.0 * index) * 1.5;
-        for (int axis = 0; axis < 2 && scene.kind == Scene::Kind::Room; ++axis)
-            position[axis] = std::clamp(position[axis], 0.2, scene.room.sizeM[axis] - 0.2);
+        if (scene.kind == Scene::Kind::Room) {
+            for (int axis = 0; axis < 2; ++axis)
+                position[axis] = std::clamp(position[axis], 0.2, scene.room.sizeM[axis] - 0.2);
+        }
         scene.sources.push_back({position, index % 2 == 1 ? "music" : "bursts"});
     });
     select(list_->count() - 1);
@@ -56,11 +74,13 @@ void SourcesPanel::refresh() {
     for (int s = 0; s < count(scene.sources); ++s) {
         const Vec3 offset = scene.sources[s].positionM - scene.listenerM;
         const QString place =
-            scene.simulated() ? tr(", %1 m at %2°").arg(fixed(length(offset), 1), fixed(azimuthDeg(offset), 0)) : "";
-        list_->addItem(
-            QString("%1  %2%3%4")
-                .arg(s + 1)
-                .arg(qs(Path(scene.sources[s].signal).filename()), place, scene.gainOf(s) > 0 ? "" : tr(" (silent)")));
+            scene.simulated()
+                ? tr(", %1 m at %2°").arg(fixed(length(offset), 1), fixed(azimuthDeg(offset), 0))
+                : "";
+        list_->addItem(QString("%1  %2%3%4")
+                           .arg(s + 1)
+                           .arg(qs(Path(scene.sources[s].signal).filename()), place,
+                                scene.gainOf(s) > 0 ? "" : tr(" (silent)")));
     }
     list_->setCurrentRow(kept);
     add_->setEnabled(count(scene.sources) < limits::kSources);

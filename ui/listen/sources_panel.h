@@ -1,7 +1,10 @@
 #pragma once
 
 #include <QListWidget>
+#include <QPushButton>
+#include <QWidget>
 
+#include "ui/model/document.h"
 #include "ui/widgets/form.h"
 
 namespace earmatch {

@@ -1,8 +1,20 @@
 #include "ui/model/designs.h"
 
+#include <QMetaObject>
+#include <QString>
+#include <algorithm>
+#include <exception>
+#include <mutex>
+#include <optional>
+#include <stop_token>
 #include <utility>
+#include <vector>
 
+#include "core/analysis/report.h"
+#include "core/base/parallel.h"
+#include "core/project/inputs.h"
 #include "core/project/pipeline.h"
+#include "core/project/project.h"
 
 namespace earmatch {
 namespace {
@@ -48,23 +60,27 @@ std::vector<Shown> Designs::all() const {
 
 void Designs::makeLive() {
     // A quick design is never stopped half way, so the plots move even while a drag outruns them.
-    worker_.submit([this, setup = document_.project().setup, request = ++asked_](const std::stop_token& stop) {
-        try {
-            const auto madeOf = [&](OutcomePtr outcome) {
-                return MadeDesign{std::move(outcome), setup, checksumOfInputs(setup)};
-            };
-            const auto postDraft = [&](OutcomePtr draft) { post({.made = madeOf(std::move(draft))}); };
-            post({.made = madeOf(outcomeOf(setup, stop, postDraft)), .request = request});
-        } catch (const std::exception&) {
-            post({.problem = currentTrouble(), .request = request});
-        }
-    });
+    worker_.submit(
+        [this, setup = document_.project().setup, request = ++asked_](const std::stop_token& stop) {
+            try {
+                const auto madeOf = [&](OutcomePtr outcome) {
+                    return MadeDesign{std::move(outcome), setup, checksumOfInputs(setup)};
+                };
+                const auto postDraft = [&](OutcomePtr draft) {
+                    post({.made = madeOf(std::move(draft))});
+                };
+                post({.made = madeOf(outcomeOf(setup, stop, postDraft)), .request = request});
+            } catch (const std::exception&) {
+                post({.problem = currentTrouble(), .request = request});
+            }
+        });
 }
 
 void Designs::post(Answer answer) {
     const std::scoped_lock lock(mutex_);
     if (waiting_ && !answer.made.outcome) answer.made = waiting_->made;
-    if (std::exchange(waiting_, std::move(answer))) return;  // the window has yet to take the last one
+    if (std::exchange(waiting_, std::move(answer)))
+        return;  // the window has yet to take the last one
     const auto take = [this] {
         std::unique_lock taking(mutex_);
         const Answer newest = *std::exchange(waiting_, std::nullopt);
@@ -78,26 +94,27 @@ void Designs::post(Answer answer) {
 }
 
 void Designs::makePinned() {
-    pinning_.start(
-        [this, wanted = document_.project().pinned, known = pinned_](const std::stop_token& stop, const Progress&) {
-            std::vector<Shown> made;
-            for (const Pinned& pinned : wanted) {
-                const auto old = std::ranges::find(known, pinned.setup, &Shown::setup);
-                Shown& shown = made.emplace_back(old != known.end() ? *old : Shown{{.setup = pinned.setup}});
-                if (shown.outcome) continue;
-                try {
-                    shown.outcome = outcomeOf(pinned.setup, stop);
-                    shown.filesChecksum = checksumOfInputs(pinned.setup);
-                    shown.problem.clear();
-                } catch (const std::exception&) {
-                    shown.problem = QString::fromStdString(currentTrouble().text);
-                }
+    pinning_.start([this, wanted = document_.project().pinned, known = pinned_](
+                       const std::stop_token& stop, const Progress&) {
+        std::vector<Shown> made;
+        for (const Pinned& pinned : wanted) {
+            const auto old = std::ranges::find(known, pinned.setup, &Shown::setup);
+            Shown& shown =
+                made.emplace_back(old != known.end() ? *old : Shown{{.setup = pinned.setup}});
+            if (shown.outcome) continue;
+            try {
+                shown.outcome = outcomeOf(pinned.setup, stop);
+                shown.filesChecksum = checksumOfInputs(pinned.setup);
+                shown.problem.clear();
+            } catch (const std::exception&) {
+                shown.problem = QString::fromStdString(currentTrouble().text);
             }
-            return [this, made] {
-                pinned_ = made;
-                emit updated();
-            };
-        });
+        }
+        return [this, made] {
+            pinned_ = made;
+            emit updated();
+        };
+    });
     emit updated();
 }
 

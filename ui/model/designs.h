@@ -1,5 +1,17 @@
 #pragma once
 
+#include <QObject>
+#include <QString>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/analysis/report.h"
+#include "core/base/error.h"
+#include "core/base/worker.h"
+#include "core/project/project.h"
 #include "ui/model/document.h"
 #include "ui/model/job.h"
 
@@ -12,7 +24,8 @@ struct MadeDesign {
     std::string filesChecksum;  // see checksumOfInputs()
 };
 
-/// How the scoring of a pinned design differs from the live one's, which makes their figures unlike.
+/// How the scoring of a pinned design differs from the live one's, which makes their figures
+/// unlike.
 struct Unlikeness {
     bool hrtf = false, band = false, directions = false, distance = false;
 
@@ -21,7 +34,8 @@ struct Unlikeness {
     bool reference() const { return hrtf || distance; }
 };
 
-/// A design as the window shows it. Its outcome is null while it is being made, or if `problem` says that it cannot be.
+/// A design as the window shows it. Its outcome is null while it is being made, or if `problem`
+/// says that it cannot be.
 struct Shown : MadeDesign {
     QString name;
     int colour = 0;
@@ -29,7 +43,8 @@ struct Shown : MadeDesign {
     Unlikeness unlike;
 };
 
-/// Keeps the live and pinned designs in step with the document, without ever making the window wait.
+/// Keeps the live and pinned designs in step with the document, without ever making the window
+/// wait.
 class Designs : public QObject {
     Q_OBJECT
 public:
@@ -73,14 +88,16 @@ private:
     Worker worker_;
 };
 
-/// The one rule for background work: a result belongs to the inputs that it was computed from. Calls `drop` whenever
-/// `inputsOf(project)` changes, another project is opened, or the files are read again.
+/// The one rule for background work: a result belongs to the inputs that it was computed from.
+/// Calls `drop` whenever `inputsOf(project)` changes, another project is opened, or the files are
+/// read again.
 template <class InputsOf>
 void whenInputsChange(Document& document, Designs& designs, QObject* context, InputsOf inputsOf,
                       const std::function<void()>& drop) {
-    QObject::connect(&document, &Document::changed, context, [&document, inputsOf, drop](const Project& before) {
-        if (inputsOf(before) != inputsOf(document.project())) drop();
-    });
+    QObject::connect(&document, &Document::changed, context,
+                     [&document, inputsOf, drop](const Project& before) {
+                         if (inputsOf(before) != inputsOf(document.project())) drop();
+                     });
     QObject::connect(&designs, &Designs::rereading, context, drop);
 }
 

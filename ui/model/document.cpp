@@ -1,7 +1,13 @@
 #include "ui/model/document.h"
 
+#include <QString>
+#include <QUndoCommand>
+#include <filesystem>
+#include <functional>
+#include <memory>
 #include <utility>
 
+#include "core/base/error.h"
 #include "core/project/finished_study.h"
 #include "core/project/project_file.h"
 

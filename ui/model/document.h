@@ -1,8 +1,12 @@
 #pragma once
 
 #include <QObject>
+#include <QString>
 #include <QUndoStack>
+#include <functional>
+#include <memory>
 
+#include "core/base/error.h"
 #include "core/project/project.h"
 
 namespace earmatch {

@@ -1,5 +1,12 @@
 #include "ui/model/job.h"
 
+#include <QMetaObject>
+#include <QString>
+#include <exception>
+#include <new>
+#include <stop_token>
+#include <utility>
+
 namespace earmatch {
 
 Warning currentTrouble() {
@@ -8,7 +15,8 @@ Warning currentTrouble() {
     } catch (const InputError& error) {
         return {error.topic, error.what()};
     } catch (const std::bad_alloc&) {
-        return {Topic::General, "There is not enough memory. Use fewer taps, microphones or directions."};
+        return {Topic::General,
+                "There is not enough memory. Use fewer taps, microphones or directions."};
     } catch (const std::exception& error) {
         return {Topic::General, error.what()};
     }
@@ -29,14 +37,17 @@ void Job::start(Work work) {
     worker_.submit([this, post, work = std::move(work)](const std::stop_token& stop) {
         std::atomic<int> shown = -1;
         const auto progress = [&](double done) {
-            if (const int percent = static_cast<int>(100 * done); shown.exchange(percent) != percent)
+            if (const int percent = static_cast<int>(100 * done);
+                shown.exchange(percent) != percent)
                 post([this, percent] { percent_ = percent; });
         };
         Finish finish;
         try {
             finish = work(stop, progress);
         } catch (const std::exception&) {
-            finish = [this, text = currentTrouble().text] { problem_ = QString::fromStdString(text); };
+            finish = [this, text = currentTrouble().text] {
+                problem_ = QString::fromStdString(text);
+            };
         }
         post([this, finish] {
             running_ = false;

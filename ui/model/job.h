@@ -1,7 +1,10 @@
 #pragma once
 
 #include <QObject>
+#include <QString>
 #include <atomic>
+#include <functional>
+#include <stop_token>
 
 #include "core/base/error.h"
 #include "core/base/parallel.h"
@@ -12,7 +15,8 @@ namespace earmatch {
 /// The sentence for the exception that is being handled. Cancelled passes through.
 Warning currentTrouble();
 
-/// Long work off the window's thread, one piece at a time, with progress. Starting another drops the last.
+/// Long work off the window's thread, one piece at a time, with progress. Starting another drops
+/// the last.
 class Job : public QObject {
     Q_OBJECT
 public:
@@ -33,7 +37,8 @@ signals:
     void changed();
 
 private:
-    int generation_ = 0, percent_ = -1;
+    int generation_ = 0;
+    int percent_ = -1;
     bool running_ = false;
     QString problem_;
     Worker worker_;

@@ -1,16 +1,27 @@
 #pragma once
 
 #include <QDeadlineTimer>
+#include <QObject>
+#include <QString>
 #include <QTimer>
+#include <memory>
+#include <mutex>
+#include <vector>
 
+#include "core/design/design.h"
 #include "core/devices/audio/routing.h"
 #include "core/devices/audio_output.h"
+#include "core/listen/render_set.h"
+#include "core/listen/render_set_builder.h"
+#include "core/sphere/direction.h"
 #include "ui/model/designs.h"
+#include "ui/model/document.h"
+#include "ui/model/job.h"
 
 namespace earmatch {
 
-/// The window's sound: the audio device, and a cast that follows the document. Devices are opened and casts are made
-/// on workers.
+/// The window's sound: the audio device, and a render set that follows the document. Devices are
+/// opened and render sets are made on workers.
 class Player : public QObject {
     Q_OBJECT
 public:
@@ -24,13 +35,13 @@ public:
     /// Null unless a stream is open.
     AudioOutput* output() const { return output_.get(); }
 
-    /// Part 0 is the reference, 1 the live design, and the pinned ones follow.
-    int part() const { return part_; }
-    void select(int part);
-    /// Moves on to the next part that can play.
+    /// Path 0 is the reference, 1 the live design, and the pinned ones follow.
+    int path() const { return path_; }
+    void select(int path);
+    /// Moves on to the next path that can play.
     void selectNext();
-    /// Why a part cannot play in this scene; empty if it can, or if that is not yet known.
-    QString problemOf(int part) const;
+    /// Why a path cannot play in this scene; empty if it can, or if that is not yet known.
+    QString problemOf(int path) const;
 
     /// Any thread may call these two.
     void setHead(const Pose& head);
@@ -47,12 +58,14 @@ public:
     const AudioDeviceList& devices() const { return devices_; }
     void findDevices();
 
-    /// The designs of parts 1 and up. The live design stands in for any that is not made.
+    /// The designs of paths 1 and up. The live design stands in for any that is not made.
     std::vector<DesignPtr> designs() const;
-    /// Refuses a part whose design is missing, is a draft, or is not the one that the project describes.
-    void checkFinished(int part) const;
+    /// Refuses a path whose design is missing, is a draft, or is not the one that the project
+    /// describes.
+    void checkFinished(int path) const;
 
-    /// While a blind test has the sound, the document's cast is left out, and the test sets its own on output().
+    /// While a blind test has the sound, the document's render set is left out, and the test sets
+    /// its own on output().
     void setLent(bool lent);
 
 signals:
@@ -64,7 +77,7 @@ private:
     QString trouble() const;
     void reopen();
     void close();
-    void recast();
+    void rebuild();
     void tick();
     void followLimiter();
     std::shared_ptr<AudioOutput> swapOutput(std::shared_ptr<AudioOutput> output);
@@ -72,19 +85,20 @@ private:
 
     Document& document_;
     Designs& designs_;
-    bool wanted_ = false, lent_ = false, devicesKnown_ = false, castStale_ = false, limiterAnnounced_ = false;
-    int part_ = 1, askedRateHz_ = 0;
-    QString lost_, castProblem_;
+    bool wanted_ = false, lent_ = false, devicesKnown_ = false, renderSetStale_ = false,
+         limiterAnnounced_ = false;
+    int path_ = 1, askedRateHz_ = 0;
+    QString lost_, renderSetProblem_;
     double limitingDb_ = 0;
     QDeadlineTimer limiterNotice_;  // runs while the limiter is announced
     AudioDeviceList devices_;
-    std::shared_ptr<const Cast> cast_;
+    std::shared_ptr<const RenderSet> renderSet_;
     mutable std::mutex mutex_;  // guards head_, and output_ against the tracker's thread
     Pose head_;
     std::shared_ptr<AudioOutput> output_;
-    Audition audition_;
+    RenderSetBuilder builder_;
     QTimer timer_;
-    Job finding_, opening_, casting_;
+    Job finding_, opening_, building_;
 };
 
 }  // namespace earmatch

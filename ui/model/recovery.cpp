@@ -1,9 +1,15 @@
 #include "ui/model/recovery.h"
 
+#include <fmt/format.h>
+#include <exception>
+#include <filesystem>
 #include <random>
+#include <system_error>
 
+#include "core/base/error.h"
 #include "core/io/file_lock.h"
 #include "core/io/files.h"
+#include "core/project/project.h"
 #include "core/project/project_file.h"
 
 namespace earmatch {
@@ -49,7 +55,8 @@ void Recovery::keep() {
         saveProject(copy_, document_.project());
         emit kept({});
     } catch (const std::exception& error) {
-        emit kept(tr("Unsaved work would be lost in a crash, so save it soon. %1").arg(error.what()));
+        emit kept(
+            tr("Unsaved work would be lost in a crash, so save it soon. %1").arg(error.what()));
     }
 }
 
@@ -57,9 +64,11 @@ Path Recovery::abandoned() const {
     Path newest;
     std::error_code missing;
     for (const auto& entry : std::filesystem::directory_iterator(copy_.parent_path(), missing)) {
-        if (entry.path().extension() != ".earmatch" || entry.path() == copy_ || !tryLock(lockOf(entry.path())))
+        if (entry.path().extension() != ".earmatch" || entry.path() == copy_ ||
+            !tryLock(lockOf(entry.path())))
             continue;
-        if (newest.empty() || FileStamp(entry.path()).written > FileStamp(newest).written) newest = entry.path();
+        if (newest.empty() || FileStamp(entry.path()).written > FileStamp(newest).written)
+            newest = entry.path();
     }
     return newest;
 }
@@ -73,7 +82,8 @@ void Recovery::restore(const Path& copy) {
 
 void Recovery::discard(const Path& copy) {
     std::error_code missing;
-    for (const Path& file : {copy, originOf(copy), lockOf(copy)}) std::filesystem::remove(file, missing);
+    for (const Path& file : {copy, originOf(copy), lockOf(copy)})
+        std::filesystem::remove(file, missing);
 }
 
 }  // namespace earmatch

@@ -1,13 +1,17 @@
 #pragma once
 
+#include <QObject>
+#include <QString>
 #include <QTimer>
+#include <memory>
 
+#include "core/base/error.h"
 #include "ui/model/document.h"
 
 namespace earmatch {
 
-/// Keeps a copy of unsaved work on disk, so that it comes back after a crash. Each running program has its own copy,
-/// and holds a lock on it; a copy whose lock is free was left behind.
+/// Keeps a copy of unsaved work on disk, so that it comes back after a crash. Each running program
+/// has its own copy, and holds a lock on it; a copy whose lock is free was left behind.
 class Recovery : public QObject {
     Q_OBJECT
 public:

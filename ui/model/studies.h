@@ -1,13 +1,19 @@
 #pragma once
 
+#include <QObject>
 #include <array>
 
+#include "core/analysis/layout_score.h"
+#include "core/base/error.h"
 #include "core/project/finished_study.h"
 #include "ui/model/designs.h"
+#include "ui/model/document.h"
+#include "ui/model/job.h"
 
 namespace earmatch {
 
-/// Runs the studies in the background, and finds the project's finished ones for the designs that are shown.
+/// Runs the studies in the background, and finds the project's finished ones for the designs that
+/// are shown.
 class Studies : public QObject {
     Q_OBJECT
 public:

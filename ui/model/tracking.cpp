@@ -1,6 +1,20 @@
 #include "ui/model/tracking.h"
 
+#include <QString>
+#include <QTimer>
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <tuple>
+
+#include "core/base/error.h"
+#include "core/base/numbers.h"
+#include "core/devices/calibration.h"
 #include "core/devices/calibration_file.h"
+#include "core/listen/tracker_options.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
+#include "ui/model/document.h"
 
 namespace earmatch {
 
@@ -49,15 +63,16 @@ void Tracking::setCalibration(const std::optional<TrackerCalibration>& calibrati
     try {
         rememberCalibration(document_.project().tracker, calibration);
     } catch (const InputError& error) {
-        problem_ = tr("This holds only until you disconnect. %1").arg(QString::fromStdString(error.what()));
+        problem_ = tr("This holds only until you disconnect. %1")
+                       .arg(QString::fromStdString(error.what()));
     }
     emit changed();
 }
 
 void Tracking::turnTo(const Pose& head) {
     if (tracker_) return;
-    player_.setHead(
-        {wrapDegrees(head.yawDeg), std::clamp(head.pitchDeg, -80.0, 80.0), std::clamp(head.rollDeg, -80.0, 80.0)});
+    player_.setHead({wrapDegrees(head.yawDeg), std::clamp(head.pitchDeg, -80.0, 80.0),
+                     std::clamp(head.rollDeg, -80.0, 80.0)});
     emit changed();
 }
 
@@ -76,7 +91,8 @@ bool Tracking::hasTrouble() const {
 
 QString Tracking::status() const {
     if (!tracker_)
-        return problem_.isEmpty() ? tr("No tracker is connected; the mouse and keys turn the head.") : problem_;
+        return problem_.isEmpty() ? tr("No tracker is connected; the mouse and keys turn the head.")
+                                  : problem_;
     const Tracker::Status now = tracker_->status();
     QString text = !now.everHeard ? tr("No data has arrived yet.")
                    : now.stalled  ? tr("The tracker's data has stopped.")

@@ -1,11 +1,22 @@
 #pragma once
 
+#include <QObject>
+#include <QString>
+#include <QTimer>
+#include <memory>
+#include <optional>
+
+#include "core/devices/calibration.h"
 #include "core/devices/tracker.h"
+#include "core/listen/tracker_options.h"
+#include "core/sphere/direction.h"
+#include "ui/model/document.h"
 #include "ui/model/player.h"
 
 namespace earmatch {
 
-/// What turns the listener's head: a tracker once the user connects one, and the mouse and keys until then.
+/// What turns the listener's head: a tracker once the user connects one, and the mouse and keys
+/// until then.
 class Tracking : public QObject {
     Q_OBJECT
 public:
@@ -22,11 +33,13 @@ public:
     void turnTo(const Pose& head);
     void recentre();
 
-    /// What the tracker last sent, for a calibration. Nothing has been heard while none is connected.
+    /// What the tracker last sent, for a calibration. Nothing has been heard while none is
+    /// connected.
     Tracker::Status reading() const { return tracker_ ? tracker_->status() : Tracker::Status(); }
     /// Whether the connected tracker has a calibration, which takes the place of the flips.
     bool calibrated() const { return calibrated_; }
-    /// Applies a calibration to the connected tracker, or none, and remembers that for every project.
+    /// Applies a calibration to the connected tracker, or none, and remembers that for every
+    /// project.
     void setCalibration(const std::optional<TrackerCalibration>& calibration);
 
     QString status() const;

@@ -1,3 +1,16 @@
+#include <QString>
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "core/acoustics/array.h"
+#include "core/analysis/report.h"
+#include "core/analysis/studies.h"
+#include "core/base/numbers.h"
+#include "core/dsp/spectrum.h"
+#include "ui/model/designs.h"
+#include "ui/plots/plot_data.h"
 #include "ui/plots/plot_kinds.h"
 #include "ui/widgets/theme.h"
 
@@ -39,12 +52,12 @@ PlotData::Axis polarLevels(const QString& label) {
 }  // namespace
 
 PlotData ildPlot(const PlotInput& input) {
-    PlotData plot =
-        cuePlot(input, withError({"ILD (dB)", -30, 30}, {"Error (dB)", 0, 12}), &Cues::ildDb, &Ensemble::ildDb);
+    PlotData plot = cuePlot(input, withError({"ILD (dB)", -30, 30}, {"Error (dB)", 0, 12}),
+                            &Cues::ildDb, &Ensemble::ildDb);
     for (const Shown& shown : input.designs) {
         const ByAzimuth& curves = shown.outcome->report.byAzimuth;
-        plot.series.push_back(
-            {shown.name + " error", shown.colour, curves.degrees, curves.ildErrorDb, Qt::SolidLine, 1});
+        plot.series.push_back({shown.name + " error", shown.colour, curves.degrees,
+                               curves.ildErrorDb, Qt::SolidLine, 1});
         addToleranceBand(plot.series.back(), input, shown, &Ensemble::ildErrorByAzimuthDb);
     }
     addGuide(plot, "JND", 1, 1);
@@ -52,18 +65,21 @@ PlotData ildPlot(const PlotInput& input) {
 }
 
 PlotData itdPlot(const PlotInput& input) {
-    PlotData plot =
-        cuePlot(input, withError({"ITD (µs)", -950, 950}, {"Error (µs)", 0, 260}), &Cues::itdUs, &Ensemble::itdUs);
+    PlotData plot = cuePlot(input, withError({"ITD (µs)", -950, 950}, {"Error (µs)", 0, 260}),
+                            &Cues::itdUs, &Ensemble::itdUs);
     for (const Shown& shown : input.designs) {
         const ByAzimuth& curves = shown.outcome->report.byAzimuth;
         Curve errors(curves.degrees.size());
         std::ranges::transform(curves.heard.itdUs, curves.reference.itdUs, errors.begin(),
                                [](double a, double b) { return std::abs(a - b); });
-        plot.series.push_back({shown.name + " error", shown.colour, curves.degrees, errors, Qt::SolidLine, 1});
+        plot.series.push_back(
+            {shown.name + " error", shown.colour, curves.degrees, errors, Qt::SolidLine, 1});
     }
     // People notice about 20 µs in front, and about 100 µs at the sides.
-    PlotData::Series noticeable{"JND", theme::kGuide, input.live().report.byAzimuth.degrees, {}, Qt::DashLine, 1};
-    for (const double azimuth : noticeable.x) noticeable.y.push_back(20 + 80 * std::abs(std::sin(radians(azimuth))));
+    PlotData::Series noticeable{"JND", theme::kGuide, input.live().report.byAzimuth.degrees,
+                                {},    Qt::DashLine,  1};
+    for (const double azimuth : noticeable.x)
+        noticeable.y.push_back(20 + 80 * std::abs(std::sin(radians(azimuth))));
     plot.series.push_back(std::move(noticeable));
     plot.key.push_back({"JND", theme::kGuide, Qt::DashLine});
     return plot;
@@ -71,7 +87,8 @@ PlotData itdPlot(const PlotInput& input) {
 
 PlotData errorMapPlot(const PlotInput& input) {
     const Report& report = input.live().report;
-    PlotData plot = input.startForLive(azimuthAxis(), {{"Frequency (kHz)", 0, report.basis.topHz / 1000}});
+    PlotData plot =
+        input.startForLive(azimuthAxis(), {{"Frequency (kHz)", 0, report.basis.topHz / 1000}});
     plot.map = {{"Magnitude error (dB)", -30, 10},
                 report.byAzimuth.degrees,
                 report.byFrequency.hz,
@@ -85,11 +102,12 @@ PlotData polarGainPlot(const PlotInput& input) {
     plot.polar = true;
     for (const Shown& shown : input.designs) {
         const ByAzimuth& curves = shown.outcome->report.byAzimuth;
-        plot.series.push_back(
-            {shown.name, shown.colour, curves.degrees, againstMeanOfHrtf(curves.heard.gainDb, curves)});
+        plot.series.push_back({shown.name, shown.colour, curves.degrees,
+                               againstMeanOfHrtf(curves.heard.gainDb, curves)});
     }
     addReferences(plot, input, "Target: +6 dB in the cone", [](const Report& report) {
-        return std::pair(report.byAzimuth.degrees, againstMeanOfHrtf(report.byAzimuth.targetGainDb, report.byAzimuth));
+        return std::pair(report.byAzimuth.degrees,
+                         againstMeanOfHrtf(report.byAzimuth.targetGainDb, report.byAzimuth));
     });
     return plot;
 }
@@ -108,7 +126,8 @@ PlotData ipdPlot(const PlotInput& input) {
 
 PlotData microphonePlot(const PlotInput& input) {
     const Array& array = input.live().design->array;
-    const int microphone = std::clamp(input.studies.selectedMicrophone(), 0, array.microphones() - 1);
+    const int microphone =
+        std::clamp(input.studies.selectedMicrophone(), 0, array.microphones() - 1);
     const std::vector<double> hz = {500, 2000, 8000};
     PlotData plot = input.startForLive(azimuthAxis(), {polarLevels("Level (dB)")});
     plot.polar = true;
@@ -116,7 +135,8 @@ PlotData microphonePlot(const PlotInput& input) {
     for (const Curve& levels : directivityDb(array, microphone, hz)) {
         const int i = count(plot.series);
         const QString name = QString("%1 Hz").arg(hz[i]);
-        plot.series.push_back({input.nameForLive(name), i + 2, Frequencies{0, 2, count(levels)}.list(), levels});
+        plot.series.push_back(
+            {input.nameForLive(name), i + 2, Frequencies{0, 2, count(levels)}.list(), levels});
         for (double& azimuth : plot.series.back().x) azimuth = wrapDegrees(azimuth);
         plot.key.push_back({name, i + 2});
     }

@@ -1,6 +1,12 @@
 #pragma once
 
 #include <qcustomplot.h>
+#include <QColor>
+#include <QFont>
+#include <QPainter>
+#include <QSize>
+#include <utility>
+#include <vector>
 
 #include "ui/plots/plot_data.h"
 
@@ -20,7 +26,8 @@ void layOutAxes(QCustomPlot& plot, const PlotData& data, const Ink& ink);
 /// Gives the panels `data`'s ranges in place of `before`'s, except where the user has zoomed.
 void refitPanels(QCustomPlot& plot, const PlotData& data, const PlotData& before);
 
-/// Lays the plot out for its present size, so that ticks and titles can be made to fit. Call it before it is drawn.
+/// Lays the plot out for its present size, so that ticks and titles can be made to fit. Call it
+/// before it is drawn.
 void fitToViewport(QCustomPlot& plot, const PlotData& data, const Ink& ink);
 
 /// Replaces everything that is drawn on axes that layOutAxes() made for the same axes.

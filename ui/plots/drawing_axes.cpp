@@ -1,3 +1,17 @@
+#include <QColor>
+#include <QFont>
+#include <QFontInfo>
+#include <QFontMetrics>
+#include <QLocale>
+#include <QObject>
+#include <QPainter>
+#include <QPen>
+#include <QPoint>
+#include <QString>
+#include <algorithm>
+#include <utility>
+
+#include "core/base/numbers.h"
 #include "ui/plots/drawing.h"
 #include "ui/plots/tickers.h"
 #include "ui/widgets/basics.h"
@@ -7,7 +21,8 @@ namespace earmatch {
 namespace {
 
 void setUp(QCPAxis* axis, const PlotData::Axis& spec, const Ink& ink) {
-    const QColor text = theme::colour(theme::kReference, ink.dark), frame = theme::colour(theme::kGuide, ink.dark);
+    const QColor text = theme::colour(theme::kReference, ink.dark);
+    const QColor frame = theme::colour(theme::kGuide, ink.dark);
     QColor grid = frame;
     grid.setAlpha(55);
     axis->setLabel(spec.label);
@@ -30,7 +45,8 @@ void setUp(QCPAxis* axis, const PlotData::Axis& spec, const Ink& ink) {
     axis->setLayer("axes");
 }
 
-void addColourScale(QCustomPlot& plot, const PlotData::Axis& spec, QCPMarginGroup* margins, const Ink& ink) {
+void addColourScale(QCustomPlot& plot, const PlotData::Axis& spec, QCPMarginGroup* margins,
+                    const Ink& ink) {
     auto* scale = new QCPColorScale(&plot);
     plot.plotLayout()->addElement(1, 1, scale);
     scale->setBarWidth(10);
@@ -50,8 +66,8 @@ void addColourScale(QCustomPlot& plot, const PlotData::Axis& spec, QCPMarginGrou
     scale->setDataRange({spec.least, spec.most});
 }
 
-/// Rows share the height with their margins. So under several panels the x axis gets a row of its own, or the last
-/// panel alone would pay for it.
+/// Rows share the height with their margins. So under several panels the x axis gets a row of its
+/// own, or the last panel alone would pay for it.
 void addRowForAxis(QCustomPlot& plot, int panels, const Ink& ink) {
     QCPAxisRect* last = panelOf(plot, panels - 1);
     last->setAutoMargins(QCP::msLeft | QCP::msRight | QCP::msTop);
@@ -110,11 +126,12 @@ void layOutAxes(QCustomPlot& plot, const PlotData& data, const Ink& ink) {
         const int line = QFontMetrics(ink.font).height();
         panel->setMinimumMargins({4, p == 0 ? line / 2 : 6, line, 5});
         panel->setMarginGroup(QCP::msLeft | QCP::msRight, margins);
-        QCPAxis *x = panel->axis(QCPAxis::atBottom), *y = panel->axis(QCPAxis::atLeft);
+        QCPAxis* x = panel->axis(QCPAxis::atBottom);
+        QCPAxis* y = panel->axis(QCPAxis::atLeft);
         setUp(x, data.x, ink);
         setUp(y, data.panels[p], ink);
-        const bool crowded =
-            std::ranges::any_of(data.x.names, [&](auto& name) { return name.size() * count(data.x.names) > 70; });
+        const bool crowded = std::ranges::any_of(
+            data.x.names, [&](auto& name) { return name.size() * count(data.x.names) > 70; });
         if (crowded) x->setTickLabelRotation(25);
         if (p + 1 < count(data.panels)) {
             x->setLabel({});
@@ -153,28 +170,36 @@ void fitToViewport(QCustomPlot& plot, const PlotData& data, const Ink& ink) {
     for (int p = 0; p < count(data.panels); ++p)
         fitTitle(*panelOf(plot, p)->axis(QCPAxis::atLeft), data.panels[p].label, ink.font);
     if (data.map)
-        fitTitle(*static_cast<QCPColorScale*>(plot.plotLayout()->element(1, 1))->axis(), data.map->value.label,
-                 ink.font);
+        fitTitle(*static_cast<QCPColorScale*>(plot.plotLayout()->element(1, 1))->axis(),
+                 data.map->value.label, ink.font);
 }
 
 int KeyElement::flow(QPainter* painter) const {
-    constexpr int kMargin = 8, kSolidSample = 14;
-    // Three dashes of this thin pen fit in a broken sample. One as thick as a curve's would be a single dash.
+    constexpr int kMargin = 8;
+    constexpr int kSolidSample = 14;
+    // Three dashes of this thin pen fit in a broken sample. One as thick as a curve's would be a
+    // single dash.
     constexpr int kBrokenSample = 26;
     constexpr double kBrokenWidth = 1.6;
     const QFontMetrics metrics(ink_.font);
     const int width = mParentPlot->viewport().width();
     QPoint at(kMargin, 2);
     for (const PlotData::KeyEntry& entry : entries_) {
-        const int sample = entry.line == Qt::NoPen ? 0 : entry.line == Qt::SolidLine ? kSolidSample : kBrokenSample;
+        const int sample = entry.line == Qt::NoPen       ? 0
+                           : entry.line == Qt::SolidLine ? kSolidSample
+                                                         : kBrokenSample;
         const int indent = sample == 0 ? 0 : sample + 4;
-        const QString name = metrics.elidedText(entry.name, Qt::ElideRight, width - 2 * kMargin - indent);
+        const QString name =
+            metrics.elidedText(entry.name, Qt::ElideRight, width - 2 * kMargin - indent);
         const int needed = indent + metrics.horizontalAdvance(name);
-        if (at.x() > kMargin && at.x() + needed > width - kMargin) at = {kMargin, at.y() + metrics.height()};
+        if (at.x() > kMargin && at.x() + needed > width - kMargin)
+            at = {kMargin, at.y() + metrics.height()};
         if (painter != nullptr) {
             const QPoint middle = mOuterRect.topLeft() + at + QPoint(0, metrics.height() / 2);
-            const double thickness = entry.line == Qt::SolidLine ? std::max(2.0, ink_.lineWidth) : kBrokenWidth;
-            painter->setPen(QPen(theme::colour(entry.colour, ink_.dark), thickness, entry.line, Qt::FlatCap));
+            const double thickness =
+                entry.line == Qt::SolidLine ? std::max(2.0, ink_.lineWidth) : kBrokenWidth;
+            painter->setPen(
+                QPen(theme::colour(entry.colour, ink_.dark), thickness, entry.line, Qt::FlatCap));
             painter->drawLine(middle, middle + QPoint(sample, 0));
             painter->setFont(ink_.font);
             painter->setPen(theme::colour(theme::kReference, ink_.dark));

@@ -1,3 +1,14 @@
+#include <QColor>
+#include <QPen>
+#include <QPointF>
+#include <QString>
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+
+#include "core/analysis/report.h"
+#include "core/base/numbers.h"
+#include "core/listening_tests/significance.h"
 #include "ui/plots/drawing.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
@@ -7,17 +18,20 @@ namespace {
 
 class Drawer {
 public:
-    Drawer(QCustomPlot& plot, const PlotData& data, const Ink& ink) : plot_(plot), data_(data), ink_(ink) {}
+    Drawer(QCustomPlot& plot, const PlotData& data, const Ink& ink)
+        : plot_(plot), data_(data), ink_(ink) {}
 
     void series(const PlotData::Series& s) {
         const QColor colour = theme::colour(s.colour, ink_.dark);
         if (!s.low.empty() && s.line != Qt::NoPen) {
-            QCPGraph *low = graph(s.panel, s.x, s.low, Qt::NoPen), *high = graph(s.panel, s.x, s.high, Qt::NoPen);
+            QCPGraph* low = graph(s.panel, s.x, s.low, Qt::NoPen);
+            QCPGraph* high = graph(s.panel, s.x, s.high, Qt::NoPen);
             high->setBrush(faint(colour, 55));
             high->setChannelFillGraph(low);
         }
         QCPGraph* line = graph(s.panel, s.x, s.y, penOf(s));
-        if (s.points) line->setScatterStyle({QCPScatterStyle::ssDisc, colour, 2 + 2.2 * ink_.lineWidth});
+        if (s.points)
+            line->setScatterStyle({QCPScatterStyle::ssDisc, colour, 2 + 2.2 * ink_.lineWidth});
         if (s.line != Qt::NoPen) return;
         // Points with a range get error bars.
         line->setLineStyle(QCPGraph::lsNone);
@@ -38,7 +52,8 @@ public:
         const PlotData::Axis& level = data_.panels[0];
         const QPen pen(faint(theme::colour(theme::kGuide, ink_.dark), 90), 0);
         for (int ring = 1; level.least + ring * level.tickStep <= level.most; ++ring) {
-            const double value = level.least + ring * level.tickStep, radius = polarRadius(value);
+            const double value = level.least + ring * level.tickStep;
+            const double radius = polarRadius(value);
             auto* circle = placed(new QCPItemEllipse(&plot_));
             circle->topLeft->setCoords(-radius, radius);
             circle->bottomRight->setCoords(radius, -radius);
@@ -57,7 +72,8 @@ public:
     void map(const PlotData::Map& cells) {
         auto* picture = new QCPColorMap(xAxis(0), yAxis(0));
         picture->data()->setSize(count(cells.x), count(cells.y));
-        picture->data()->setRange({cells.x.front(), cells.x.back()}, {cells.y.front(), cells.y.back()});
+        picture->data()->setRange({cells.x.front(), cells.x.back()},
+                                  {cells.y.front(), cells.y.back()});
         for (int i = 0; i < count(cells.cells); ++i)
             picture->data()->setCell(i % count(cells.x), i / count(cells.x), cells.cells[i]);
         picture->setColorScale(static_cast<QCPColorScale*>(plot_.plotLayout()->element(1, 1)));
@@ -69,8 +85,9 @@ public:
         const double reach = 1.5 * (d.upperQuartile - d.lowerQuartile);
         const QColor colour = theme::colour(shown.colour, ink_.dark);
         auto* drawn = new QCPStatisticalBox(xAxis(0), yAxis(0));
-        drawn->addData(shown.x, *std::ranges::lower_bound(d.values, d.lowerQuartile - reach), d.lowerQuartile, d.median,
-                       d.upperQuartile, *std::prev(std::ranges::upper_bound(d.values, d.upperQuartile + reach)));
+        drawn->addData(shown.x, *std::ranges::lower_bound(d.values, d.lowerQuartile - reach),
+                       d.lowerQuartile, d.median, d.upperQuartile,
+                       *std::prev(std::ranges::upper_bound(d.values, d.upperQuartile + reach)));
         drawn->setBrush(faint(colour, 45));
         drawn->setPen(QPen(colour));
         drawn->setWhiskerPen(QPen(colour));
@@ -79,7 +96,8 @@ public:
     }
 
     void bracket(const PlotData::Bracket& b) {
-        segment({b.from, b.height}, {b.to, b.height}, QPen(theme::colour(theme::kGuide, ink_.dark)), true);
+        segment({b.from, b.height}, {b.to, b.height}, QPen(theme::colour(theme::kGuide, ink_.dark)),
+                true);
         label({b.to + 0.04, b.height}, b.mark, Qt::AlignLeft | Qt::AlignVCenter);
     }
 
@@ -100,13 +118,15 @@ private:
         return {-radius * std::sin(radians(azimuthDeg)), radius * std::cos(radians(azimuthDeg))};
     }
     double polarRadius(double value) const {
-        return std::max(0.0, (value - data_.panels[0].least) / (data_.panels[0].most - data_.panels[0].least));
+        return std::max(
+            0.0, (value - data_.panels[0].least) / (data_.panels[0].most - data_.panels[0].least));
     }
     QCPAxis* xAxis(int panel) const { return panelOf(plot_, panel)->axis(QCPAxis::atBottom); }
     QCPAxis* yAxis(int panel) const { return panelOf(plot_, panel)->axis(QCPAxis::atLeft); }
 
     QPen penOf(const PlotData::Series& s) const {
-        // Thick smooth lines through thousands of points take far longer to draw than all else together.
+        // Thick smooth lines through thousands of points take far longer to draw than all else
+        // together.
         const double width = count(s.x) > 900            ? std::floor(ink_.lineWidth / 1.6)
                              : s.colour == theme::kGuide ? 0.7 * ink_.lineWidth
                                                          : ink_.lineWidth;

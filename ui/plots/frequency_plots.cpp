@@ -1,4 +1,21 @@
+#include <QString>
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <type_traits>
+#include <utility>
+
 #include "core/analysis/effective_order.h"
+#include "core/analysis/report.h"
+#include "core/analysis/studies.h"
+#include "core/base/numbers.h"
+#include "core/design/design.h"
+#include "core/design/methods.h"
+#include "core/design/mixing.h"
+#include "core/dsp/signal.h"
+#include "core/dsp/spectrum.h"
+#include "core/sphere/triangulation.h"
+#include "ui/model/designs.h"
 #include "ui/plots/plot_kinds.h"
 #include "ui/widgets/theme.h"
 
@@ -7,12 +24,14 @@ namespace {
 
 /// One curve for each design, with its tolerance band if that has been found.
 template <class Part>
-void addCurves(PlotData& plot, const PlotInput& input, Part Report::*part, Curve Part::*curve, const QString& what = {},
-               Qt::PenStyle line = Qt::SolidLine, Spread Ensemble::*band = nullptr) {
+void addCurves(PlotData& plot, const PlotInput& input, Part Report::*part, Curve Part::*curve,
+               const QString& what = {}, Qt::PenStyle line = Qt::SolidLine,
+               Spread Ensemble::*band = nullptr) {
     for (const Shown& shown : input.designs) {
         const Part& curves = shown.outcome->report.*part;
-        PlotData::Series series{(shown.name + " " + what).trimmed(), shown.colour, curves.hz, curves.*curve, line, 0,
-                                std::is_same_v<Part, ByBand>};
+        PlotData::Series series{
+            (shown.name + " " + what).trimmed(), shown.colour, curves.hz, curves.*curve, line, 0,
+            std::is_same_v<Part, ByBand>};
         addToleranceBand(series, input, shown, band);
         plot.series.push_back(std::move(series));
     }
@@ -34,43 +53,50 @@ QString filterName(const PlotInput& input, int ear, int microphone) {
 }
 
 void addMicrophoneKey(PlotData& plot, int microphones) {
-    for (int m = 0; m < microphones && microphones <= 12; ++m) plot.key.push_back({QString::number(m + 1), m});
+    constexpr int kMostInKey = 12;
+    if (microphones > kMostInKey) return;
+    for (int m = 0; m < microphones; ++m) plot.key.push_back({QString::number(m + 1), m});
 }
 
 }  // namespace
 
 PlotData errorPlot(const PlotInput& input) {
     PlotData plot = input.start(frequencyAxis(), {errorAxis("Error (dB)")});
-    addCurves(plot, input, &Report::byFrequency, &ByFrequency::magnitudeErrorDb, "magnitude", Qt::SolidLine,
-              &Ensemble::magnitudeErrorDb);
-    addCurves(plot, input, &Report::byFrequency, &ByFrequency::complexErrorDb, "complex", Qt::DashLine,
-              &Ensemble::complexErrorDb);
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::magnitudeErrorDb, "magnitude",
+              Qt::SolidLine, &Ensemble::magnitudeErrorDb);
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::complexErrorDb, "complex",
+              Qt::DashLine, &Ensemble::complexErrorDb);
     return plot;
 }
 
 PlotData designErrorPlot(const PlotInput& input) {
     PlotData plot = input.start(frequencyAxis(), {errorAxis("On the design's own grid (dB)")});
     addCurves(plot, input, &Report::byFrequency, &ByFrequency::designErrorLeftDb, "left ear");
-    addCurves(plot, input, &Report::byFrequency, &ByFrequency::designErrorRightDb, "right ear", Qt::DashLine);
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::designErrorRightDb, "right ear",
+              Qt::DashLine);
     return plot;
 }
 
 PlotData nmsePlot(const PlotInput& input) {
     PlotData plot = input.start(frequencyAxis(), {errorAxis("NMSE (dB)")});
-    addCurves(plot, input, &Report::byFrequency, &ByFrequency::nmseDb, {}, Qt::SolidLine, &Ensemble::nmseDb);
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::nmseDb, {}, Qt::SolidLine,
+              &Ensemble::nmseDb);
     return plot;
 }
 
 PlotData orderPlot(const PlotInput& input) {
     // What a few microphones resolve is near 1, and what the ears need goes past 30.
     constexpr double kLowestOrder = 0.5;
-    const PlotData::Axis orders{.label = "Order", .least = 0.5, .most = 50, .logarithmic = true, .floor = kLowestOrder};
+    const PlotData::Axis orders{
+        .label = "Order", .least = 0.5, .most = 50, .logarithmic = true, .floor = kLowestOrder};
     PlotData plot = input.start(frequencyAxis(), {orders});
-    addCurves(plot, input, &Report::byFrequency, &ByFrequency::orderResolved, "resolved by the microphones");
-    addCurves(plot, input, &Report::byFrequency, &ByFrequency::orderArray, "sound field at the array", Qt::DashLine);
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::orderResolved,
+              "resolved by the microphones");
+    addCurves(plot, input, &Report::byFrequency, &ByFrequency::orderArray,
+              "sound field at the array", Qt::DashLine);
     addReference(plot, input, &ByFrequency::orderHrtf);
-    if (const Mesh* mesh = input.live().design->hrtf.responses->mesh()) {
-        const int highest = highestOrderOfGrid(*mesh);
+    if (const Triangulation* triangulation = input.live().design->hrtf.responses->triangulation()) {
+        const int highest = highestOrderOfGrid(*triangulation);
         if (std::ranges::max(input.live().report.byFrequency.orderHrtf) >= highest)
             addGuide(plot, "its grid's limit", highest, 0, Qt::DashDotLine);
     }
@@ -79,21 +105,23 @@ PlotData orderPlot(const PlotInput& input) {
 
 PlotData ildByBandPlot(const PlotInput& input) {
     PlotData plot = input.start(frequencyAxis(1400), {{"ILD error (dB)", 0, 12}});
-    addCurves(plot, input, &Report::byBand, &ByBand::ildErrorDb, {}, Qt::SolidLine, &Ensemble::ildErrorByBandDb);
+    addCurves(plot, input, &Report::byBand, &ByBand::ildErrorDb, {}, Qt::SolidLine,
+              &Ensemble::ildErrorByBandDb);
     addGuide(plot, "JND", 1, 0);
     return plot;
 }
 
 PlotData bandLevelPlot(const PlotInput& input) {
     PlotData plot = input.start(frequencyAxis(1400), {{"Level against the HRTF (dB)", -20, 6}});
-    addCurves(plot, input, &Report::byBand, &ByBand::levelDb, {}, Qt::SolidLine, &Ensemble::bandLevelDb);
+    addCurves(plot, input, &Report::byBand, &ByBand::levelDb, {}, Qt::SolidLine,
+              &Ensemble::bandLevelDb);
     addGuide(plot, "HRTF", 0, 0);
     return plot;
 }
 
 PlotData noiseGainPlot(const PlotInput& input) {
-    PlotData plot =
-        input.start(frequencyAxis(), {{.label = "Noise gain (dB)", .least = -25, .most = 35, .floor = -50}});
+    PlotData plot = input.start(
+        frequencyAxis(), {{.label = "Noise gain (dB)", .least = -25, .most = 35, .floor = -50}});
     addCurves(plot, input, &Report::byFrequency, &ByFrequency::noiseGainDb);
     return plot;
 }
@@ -107,7 +135,8 @@ PlotData coherencePlot(const PlotInput& input) {
 
 PlotData directivityFactorPlot(const PlotInput& input) {
     int most = 0;
-    for (const Shown& shown : input.designs) most = std::max(most, shown.outcome->design->array.microphones());
+    for (const Shown& shown : input.designs)
+        most = std::max(most, shown.outcome->design->array.microphones());
     PlotData plot = input.start(frequencyAxis(), {{"Mean directivity factor", 0, 1.1 * most}});
     addCurves(plot, input, &Report::byFrequency, &ByFrequency::directivityFactor);
     return plot;
@@ -116,7 +145,8 @@ PlotData directivityFactorPlot(const PlotInput& input) {
 PlotData filtersPlot(const PlotInput& input) {
     const Design& live = *input.live().design;
     const EarFilters& filters = live.filters;
-    const double peak = std::abs(std::ranges::max(filters.taps, {}, [](float tap) { return std::abs(tap); }));
+    const double peak =
+        std::abs(std::ranges::max(filters.taps, {}, [](float tap) { return std::abs(tap); }));
     const double most = std::max(peak, 1e-30);
     const double msPerTap = 1000.0 / filters.rateHz;
     PlotData plot = input.startForLive({"Time (ms)", 0, filters.length * msPerTap},
@@ -138,7 +168,8 @@ PlotData filtersPlot(const PlotInput& input) {
 
 PlotData filterResponsesPlot(const PlotInput& input) {
     const Design& live = *input.live().design;
-    const Frequencies frequencies{50, 20, static_cast<int>(std::min(live.options.rateHz / 2, 20'000) / 20) - 2};
+    const Frequencies frequencies{
+        50, 20, static_cast<int>(std::min(live.options.rateHz / 2, 20'000) / 20) - 2};
     const Mixing response = responseOf(live.filters, frequencies, live.array.gain);
     const auto ofEar = [](const char* label) {
         return PlotData::Axis{.label = label, .least = -50, .most = 20, .floor = -50};
@@ -146,10 +177,16 @@ PlotData filterResponsesPlot(const PlotInput& input) {
     PlotData plot = input.startForLive(frequencyAxis(), {ofEar("Left (dB)"), ofEar("Right (dB)")});
     plot.sharedScale = true;
     for (int i = 0; i < response.perBin(); ++i) {
-        const int ear = i / response.channels, microphone = i % response.channels;
-        plot.series.push_back(
-            {filterName(input, ear, microphone), microphone, frequencies.list(), {}, Qt::SolidLine, ear});
-        for (int k = 0; k < response.bins; ++k) plot.series.back().y.push_back(decibels(std::norm(response.at(k)[i])));
+        const int ear = i / response.channels;
+        const int microphone = i % response.channels;
+        plot.series.push_back({filterName(input, ear, microphone),
+                               microphone,
+                               frequencies.list(),
+                               {},
+                               Qt::SolidLine,
+                               ear});
+        for (int k = 0; k < response.bins; ++k)
+            plot.series.back().y.push_back(decibels(std::norm(response.at(k)[i])));
     }
     addMicrophoneKey(plot, response.channels);
     return plot;
@@ -157,9 +194,11 @@ PlotData filterResponsesPlot(const PlotInput& input) {
 
 PlotData learningPlot(const PlotInput& input) {
     const Design& live = *input.live().design;
-    const PlotData::Axis loss{.label = "Weighted loss", .least = 0.01, .most = 50, .logarithmic = true, .floor = 1e-3};
+    const PlotData::Axis loss{
+        .label = "Weighted loss", .least = 0.01, .most = 50, .logarithmic = true, .floor = 1e-3};
     PlotData plot = input.startForLive({"Step", 0, 1.0 * solverSteps(live.options)}, {loss});
-    if (live.learning.empty() && live.settled) plot.note = "Only iMagLS learns.\nChoose it as the method.";
+    if (live.learning.empty() && live.settled)
+        plot.note = "Only iMagLS learns.\nChoose it as the method.";
     for (const auto& [name, term] : {std::pair("Magnitude", &LossTerms::magnitude),
                                      {"Slope", &LossTerms::slope},
                                      {"ILD", &LossTerms::ild},

@@ -1,5 +1,17 @@
 #include "ui/plots/plot_cell.h"
 
+#include <QShowEvent>
+#include <optional>
+#include <string>
+
+#include "core/base/error.h"
+#include "core/project/finished_study.h"
+#include "ui/model/designs.h"
+#include "ui/model/document.h"
+#include "ui/model/studies.h"
+#include "ui/plots/plot_data.h"
+#include "ui/widgets/basics.h"
+
 namespace earmatch {
 
 PlotCell::PlotCell(Session& session, const std::string& kind)
@@ -35,7 +47,8 @@ void PlotCell::setKind(const std::string& key) {
 }
 
 void PlotCell::compute() {
-    const Path folder = kind_->study == Study::Hrtfs ? askForFolder(this, tr("A folder of HRTF sets")) : Path();
+    const Path folder =
+        kind_->study == Study::Hrtfs ? askForFolder(this, tr("A folder of HRTF sets")) : Path();
     if (kind_->study && (kind_->study != Study::Hrtfs || !folder.empty()))
         session_.studies.start(*kind_->study, folder);
 }
@@ -51,7 +64,8 @@ void PlotCell::refresh() {
 }
 
 PlotData PlotCell::exported() const {
-    const std::optional<PlotInput> input = PlotInput::from(session_.designs, session_.studies, PlotInput::Use::Export);
+    const std::optional<PlotInput> input =
+        PlotInput::from(session_.designs, session_.studies, PlotInput::Use::Export);
     return input ? kind_->fitted(*input) : view().data();
 }
 

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <QComboBox>
+#include <QShowEvent>
 #include <QToolButton>
+#include <string>
 
 #include "ui/model/session.h"
+#include "ui/plots/plot_data.h"
 #include "ui/plots/plot_frame.h"
 #include "ui/plots/plot_kinds.h"
 #include "ui/widgets/job_bar.h"

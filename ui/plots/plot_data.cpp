@@ -1,7 +1,11 @@
 #include "ui/plots/plot_data.h"
 
 #include <QStringList>
+#include <algorithm>
+#include <cmath>
+#include <string>
 
+#include "core/base/numbers.h"
 #include "core/io/table.h"
 #include "ui/widgets/basics.h"
 
@@ -9,15 +13,19 @@ namespace earmatch {
 namespace {
 
 int nearestIn(const Curve& values, double to) {
-    return static_cast<int>(std::ranges::min_element(values, {}, [&](double value) { return std::abs(value - to); }) -
-                            values.begin());
+    return static_cast<int>(
+        std::ranges::min_element(values, {}, [&](double value) { return std::abs(value - to); }) -
+        values.begin());
 }
 
 /// A value with the unit that its axis names in brackets.
 QString quantity(double value, const PlotData::Axis& axis) {
     const double span = axis.most - axis.least;
     const QString unit = axis.label.section('(', 1).section(')', 0, 0);
-    return fixed(value, span > 150 ? 0 : span > 4 ? 1 : 3) + (unit.isEmpty() || unit == "°" ? unit : " " + unit);
+    return fixed(value, span > 150 ? 0
+                        : span > 4 ? 1
+                                   : 3) +
+           (unit.isEmpty() || unit == "°" ? unit : " " + unit);
 }
 
 }  // namespace
@@ -25,10 +33,12 @@ QString quantity(double value, const PlotData::Axis& axis) {
 std::string PlotData::csv() const {
     CsvWriter out;
     if (map) {
-        out.row({x.label.toStdString(), panels[0].label.toStdString(), map->value.label.toStdString(), "design"});
+        out.row({x.label.toStdString(), panels[0].label.toStdString(),
+                 map->value.label.toStdString(), "design"});
         const std::string design = key.empty() ? "" : key.front().name.toStdString();
         for (int i = 0; i < count(map->cells); ++i)
-            out.row({map->x[i % map->x.size()], map->y[i / map->x.size()], 1.0 * map->cells[i], design});
+            out.row({map->x[i % map->x.size()], map->y[i / map->x.size()], 1.0 * map->cells[i],
+                     design});
         return out.text();
     }
     out.row({"series", "quantity", x.label.toStdString(), "value", "low", "high"});
@@ -43,7 +53,8 @@ std::string PlotData::csv() const {
 
 QString PlotData::readOut(double atX, double atY, int panel) const {
     if (map) {
-        const int column = nearestIn(map->x, atX), line = nearestIn(map->y, atY);
+        const int column = nearestIn(map->x, atX);
+        const int line = nearestIn(map->y, atY);
         return QString("%1, %2: %3")
             .arg(quantity(map->x[column], x), quantity(map->y[line], panels[0]),
                  quantity(map->cells[line * map->x.size() + column], map->value));

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <QString>
+#include <cmath>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "core/analysis/report.h"
-#include "core/listening/significance.h"
+#include "core/listening_tests/significance.h"
 
 namespace earmatch {
 
@@ -18,7 +21,8 @@ struct PlotData {
         std::vector<QString> names;  // for the places 0, 1, 2 and so on
         double lastTick = INFINITY;  // leaves room above a scale for marks
         double height = 1;           // of a panel, against the others'
-        double floor = -INFINITY;    // lower values stand for nothing at all, so the axis is not fitted to them
+        double floor =
+            -INFINITY;  // lower values stand for nothing at all, so the axis is not fitted to them
 
         bool operator==(const Axis&) const = default;
     };
@@ -66,8 +70,8 @@ struct PlotData {
     /// Shown across the plot, such as why it is empty.
     QString note;
 
-    /// Gives each panel a round range that holds its curves. The range that it had says what is usual: one that starts
-    /// at 0 or is symmetric stays so, and none shrinks below a fifth of it.
+    /// Gives each panel a round range that holds its curves. The range that it had says what is
+    /// usual: one that starts at 0 or is symmetric stays so, and none shrinks below a fifth of it.
     void fitPanels();
 
     /// One row for each point.

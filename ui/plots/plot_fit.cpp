@@ -1,19 +1,24 @@
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
+#include "core/analysis/report.h"
+#include "core/base/numbers.h"
 #include "ui/plots/plot_data.h"
 
 namespace earmatch {
 namespace {
 
 struct Extent {
-    double least = INFINITY, most = -INFINITY;
+    double least = INFINITY;
+    double most = -INFINITY;
 };
 
 void widen(Extent& extent, const PlotData::Series& series, const PlotData& plot) {
     for (const Curve* curve : {&series.y, &series.low, &series.high}) {
         for (int i = 0; i < count(*curve); ++i) {
-            const bool inView = plot.polar || (series.x[i] >= plot.x.least && series.x[i] <= plot.x.most);
+            const bool inView =
+                plot.polar || (series.x[i] >= plot.x.least && series.x[i] <= plot.x.most);
             if (!inView || !std::isfinite((*curve)[i])) continue;
             const double value = std::max((*curve)[i], plot.panels[series.panel].floor);
             extent = {std::min(extent.least, value), std::max(extent.most, value)};
@@ -31,7 +36,8 @@ PlotData::Axis fittedLinear(PlotData::Axis axis, Extent data) {
         data.most = std::max(-data.least, data.most);
         data.least = -data.most;
     }
-    const double span = std::max(data.most - data.least, kLeastShareOfUsual * (axis.most - axis.least));
+    const double span =
+        std::max(data.most - data.least, kLeastShareOfUsual * (axis.most - axis.least));
     const double lacking = span - (data.most - data.least);
     const double step = roundNumberBelow(span / kLeastSteps);
     const double below = fromZero ? 0 : lacking / 2;
@@ -65,13 +71,15 @@ double roundNumberBelow(double value) {
 }
 
 double roundNumberAbove(double value) {
-    return 1 / roundNumberBelow(1 / value);  // 1, 2 and 5 are each other's inverses, but for the decade
+    return 1 /
+           roundNumberBelow(1 / value);  // 1, 2 and 5 are each other's inverses, but for the decade
 }
 
 void PlotData::fitPanels() {
     std::vector<Extent> extents(panels.size());
     for (const Series& one : series) widen(extents[sharedScale ? 0 : one.panel], one, *this);
-    for (int p = 0; p < count(panels); ++p) panels[p] = fitted(panels[p], extents[sharedScale ? 0 : p], polar);
+    for (int p = 0; p < count(panels); ++p)
+        panels[p] = fitted(panels[p], extents[sharedScale ? 0 : p], polar);
 }
 
 }  // namespace earmatch

@@ -1,8 +1,11 @@
 #include "ui/plots/plot_frame.h"
 
 #include <QMenu>
+#include <QPalette>
+#include <QString>
 #include <QToolButton>
 
+#include "core/base/error.h"
 #include "ui/widgets/basics.h"
 
 namespace earmatch {
@@ -28,15 +31,16 @@ PlotFrame::PlotFrame() : view_(new PlotView) {
     auto* more = new QToolButton;
     more->setObjectName("plotMenu");
     more->setText(tr("Export"));
-    more->setToolTip(asTooltip(
-        tr("Save this plot. The wheel zooms it, a drag moves it, and a double click shows all of it again.")));
+    more->setToolTip(
+        asTooltip(tr("Save this plot. The wheel zooms it, a drag moves it, and a double click "
+                     "shows all of it again.")));
     more->setAutoRaise(true);
     more->setPopupMode(QToolButton::InstantPopup);
     auto* menu = new QMenu(more);
     for (const QString kind : {"PNG", "PDF", "CSV"}) {
         menu->addAction(kind + "…", this, [this, kind] {
-            const Path file =
-                askToSave(this, tr("Export the plot"), QString("%1 (*.%2)").arg(kind, kind.toLower()), "plot");
+            const Path file = askToSave(this, tr("Export the plot"),
+                                        QString("%1 (*.%2)").arg(kind, kind.toLower()), "plot");
             if (!file.empty()) attempt(this, [&] { view_->save(file, exported()); });
         });
     }

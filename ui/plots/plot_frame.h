@@ -2,7 +2,9 @@
 
 #include <QBoxLayout>
 #include <QLabel>
+#include <QWidget>
 
+#include "ui/plots/plot_data.h"
 #include "ui/plots/plot_view.h"
 
 namespace earmatch {

@@ -1,5 +1,19 @@
 #include "ui/plots/plot_kinds.h"
 
+#include <QString>
+#include <algorithm>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/analysis/report.h"
+#include "core/analysis/studies.h"
+#include "core/base/numbers.h"
+#include "core/project/finished_study.h"
+#include "core/project/project.h"
+#include "ui/model/designs.h"
 #include "ui/widgets/theme.h"
 
 namespace earmatch {
@@ -54,7 +68,8 @@ std::optional<PlotInput> PlotInput::from(const Designs& all, const Studies& stud
     Shown& live = input.designs.front();
     if (use != Use::Window) {
         const QString name = QString::fromStdString(suggestedName(live.setup));
-        live.name = std::ranges::count(input.designs, name, &Shown::name) == 0 ? name : name + " (live)";
+        live.name =
+            std::ranges::count(input.designs, name, &Shown::name) == 0 ? name : name + " (live)";
     }
     if (!all.problem().text.empty()) live.name += " (last good)";
     for (Shown& shown : input.designs) shown.name += shown.unlike.any() ? " †" : "";
@@ -66,13 +81,15 @@ PlotData PlotInput::start(PlotData::Axis x, std::vector<PlotData::Axis> panels) 
     if (use != Use::Export && count(designs) > kMostNamesInKey) return plot;
     for (const Shown& shown : designs) plot.key.push_back({shown.name, shown.colour});
     const bool anyUnlike = std::ranges::any_of(designs, &Unlikeness::any, &Shown::unlike);
-    if (use == Use::Export && anyUnlike) plot.key.push_back({"† scored otherwise", theme::kGuide, Qt::NoPen});
+    if (use == Use::Export && anyUnlike)
+        plot.key.push_back({"† scored otherwise", theme::kGuide, Qt::NoPen});
     return plot;
 }
 
 PlotData PlotInput::startForLive(PlotData::Axis x, std::vector<PlotData::Axis> panels) const {
     PlotData plot{std::move(x), std::move(panels)};
-    if (use != Use::Window || count(designs) > 1) plot.key.push_back({designs.front().name, theme::kGuide, Qt::NoPen});
+    if (use != Use::Window || count(designs) > 1)
+        plot.key.push_back({designs.front().name, theme::kGuide, Qt::NoPen});
     return plot;
 }
 
@@ -89,7 +106,8 @@ PlotData::Axis azimuthAxis() {
 }
 
 void addGuide(PlotData& plot, const QString& name, double value, int panel, Qt::PenStyle line) {
-    plot.series.push_back({name, theme::kGuide, {plot.x.least, plot.x.most}, {value, value}, line, panel});
+    plot.series.push_back(
+        {name, theme::kGuide, {plot.x.least, plot.x.most}, {value, value}, line, panel});
     plot.key.push_back({name, theme::kGuide, line});
 }
 
@@ -109,8 +127,10 @@ void addReferences(PlotData& plot, const PlotInput& input, const QString& name,
     if (!drawn.empty()) plot.key.push_back({"that of a † pin", theme::kGuide, Qt::DotLine});
 }
 
-void addToleranceBand(PlotData::Series& series, const PlotInput& input, const Shown& shown, Spread Ensemble::*band) {
-    const FinishedStudyPtr study = band == nullptr ? nullptr : input.studies.of(Study::Tolerances, shown);
+void addToleranceBand(PlotData::Series& series, const PlotInput& input, const Shown& shown,
+                      Spread Ensemble::*band) {
+    const FinishedStudyPtr study =
+        band == nullptr ? nullptr : input.studies.of(Study::Tolerances, shown);
     if (!study || (study->tolerances.*band).x.size() != series.x.size()) return;
     series.low = (study->tolerances.*band).low;
     series.high = (study->tolerances.*band).high;

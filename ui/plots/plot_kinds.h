@@ -1,5 +1,16 @@
 #pragma once
 
+#include <QString>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/analysis/report.h"
+#include "core/analysis/studies.h"
+#include "core/project/finished_study.h"
+#include "ui/model/designs.h"
 #include "ui/model/studies.h"
 #include "ui/plots/plot_data.h"
 
@@ -7,18 +18,21 @@ namespace earmatch {
 
 /// What a plot is made from.
 struct PlotInput {
-    /// More designs than this would crowd a plot out with their names. The page then names them once for all its plots.
+    /// More designs than this would crowd a plot out with their names. The page then names them
+    /// once for all its plots.
     static constexpr int kMostNamesInKey = 3;
     /// Away from the window, "Live" says nothing, so that design is named for its method.
     enum class Use { Window, Export, Report };
 
-    /// Those that are made, with the live one first; never empty. A † marks those that are unlike it.
+    /// Those that are made, with the live one first; never empty. A † marks those that are unlike
+    /// it.
     std::vector<Shown> designs;
     const Studies& studies;
     Use use = Use::Window;
 
     /// None until there is a live design.
-    static std::optional<PlotInput> from(const Designs& all, const Studies& studies, Use use = Use::Window);
+    static std::optional<PlotInput> from(const Designs& all, const Studies& studies,
+                                         Use use = Use::Window);
     const Outcome& live() const { return *designs.front().outcome; }
     /// Empty axes, with the designs' colours in the key.
     PlotData start(PlotData::Axis x, std::vector<PlotData::Axis> panels) const;
@@ -43,12 +57,15 @@ const PlotKind& findPlotKind(const std::string& key);
 PlotData::Axis frequencyAxis(double fromHz = 100);
 PlotData::Axis azimuthAxis();
 /// A level line across a whole axis, such as a just-noticeable difference.
-void addGuide(PlotData& plot, const QString& name, double value, int panel, Qt::PenStyle line = Qt::DashLine);
-/// The reference of the live design, and that of each design with another HRTF. `curveOf` gives its x and y.
+void addGuide(PlotData& plot, const QString& name, double value, int panel,
+              Qt::PenStyle line = Qt::DashLine);
+/// The reference of the live design, and that of each design with another HRTF. `curveOf` gives its
+/// x and y.
 void addReferences(PlotData& plot, const PlotInput& input, const QString& name,
                    const std::function<std::pair<Curve, Curve>(const Report&)>& curveOf);
 /// Gives `series` the band of its design's tolerance study, if there is one.
-void addToleranceBand(PlotData::Series& series, const PlotInput& input, const Shown& shown, Spread Ensemble::*band);
+void addToleranceBand(PlotData::Series& series, const PlotInput& input, const Shown& shown,
+                      Spread Ensemble::*band);
 
 PlotData errorPlot(const PlotInput& input);
 PlotData designErrorPlot(const PlotInput& input);

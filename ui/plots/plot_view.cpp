@@ -1,7 +1,27 @@
 #include "ui/plots/plot_view.h"
 
+#include <QEvent>
+#include <QFont>
+#include <QFontMetrics>
+#include <QKeyEvent>
+#include <QMouseEvent>
+#include <QObject>
+#include <QPainter>
+#include <QPalette>
+#include <QPen>
+#include <QPicture>
+#include <QPointF>
+#include <QRect>
+#include <QSize>
+#include <QSizePolicy>
+#include <QString>
+#include <algorithm>
+#include <cmath>
+#include <memory>
 #include <utility>
 
+#include "core/base/error.h"
+#include "core/base/numbers.h"
 #include "core/io/files.h"
 #include "ui/plots/drawing.h"
 #include "ui/widgets/basics.h"
@@ -30,8 +50,8 @@ std::unique_ptr<QCustomPlot> onPaper(const PlotData& data, int pixelSize, QSize 
 
 bool sameQuantities(const PlotData& a, const PlotData& b) {
     const auto label = &PlotData::Axis::label;
-    return a.x == b.x && std::ranges::equal(a.panels, b.panels, {}, label, label) && a.polar == b.polar &&
-           a.map.has_value() == b.map.has_value();
+    return a.x == b.x && std::ranges::equal(a.panels, b.panels, {}, label, label) &&
+           a.polar == b.polar && a.map.has_value() == b.map.has_value();
 }
 
 }  // namespace
@@ -46,7 +66,8 @@ PlotView::PlotView() : plot_(new QCustomPlot) {
     plot_->setFocusPolicy(Qt::StrongFocus);
     plot_->installEventFilter(this);
     connect(plot_, &QCustomPlot::beforeReplot, this, [this] {
-        if (std::exchange(fittedSize_, plot_->size()) != plot_->size()) fitToViewport(*plot_, data_, screenInk(*this));
+        if (std::exchange(fittedSize_, plot_->size()) != plot_->size())
+            fitToViewport(*plot_, data_, screenInk(*this));
     });
     redraw(false);
 }
@@ -86,13 +107,16 @@ void PlotView::redraw(bool keepZoom) {
         fittedSize_ = {};
     }
     drawContents(*plot_, data_, ink);
-    for (int p = 0; p < count(data_.panels) && !data_.polar; ++p) {
-        QCPItemStraightLine* line = cursors_.emplace_back(new QCPItemStraightLine(plot_));
-        line->setLayer("overlay");
-        line->setClipAxisRect(panelOf(*plot_, p));
-        line->setPen(QPen(theme::colour(theme::kGuide), 0));
-        for (QCPItemPosition* end : line->positions()) end->setType(QCPItemPosition::ptAbsolute);
-        line->setVisible(false);
+    if (!data_.polar) {
+        for (int p = 0; p < count(data_.panels); ++p) {
+            QCPItemStraightLine* line = cursors_.emplace_back(new QCPItemStraightLine(plot_));
+            line->setLayer("overlay");
+            line->setClipAxisRect(panelOf(*plot_, p));
+            line->setPen(QPen(theme::colour(theme::kGuide), 0));
+            for (QCPItemPosition* end : line->positions())
+                end->setType(QCPItemPosition::ptAbsolute);
+            line->setVisible(false);
+        }
     }
     if (keepZoom && cursorAt_.x() >= 0) moveCursor(cursorAt_);
     plot_->replot(QCustomPlot::rpQueuedReplot);
@@ -104,8 +128,8 @@ void PlotView::moveCursor(QPointF at) {
     for (int p = 0; p < count(data_.panels); ++p) {
         const QCPAxisRect* panel = panelOf(*plot_, p);
         if (!panel->rect().contains(at.toPoint())) continue;
-        const double x = panel->axis(QCPAxis::atBottom)->pixelToCoord(at.x()),
-                     y = panel->axis(QCPAxis::atLeft)->pixelToCoord(at.y());
+        const double x = panel->axis(QCPAxis::atBottom)->pixelToCoord(at.x());
+        const double y = panel->axis(QCPAxis::atLeft)->pixelToCoord(at.y());
         text = data_.readOut(data_.polar ? degrees(std::atan2(-x, y)) : x, y, p);
     }
     for (QCPItemStraightLine* line : cursors_) {
@@ -119,11 +143,13 @@ void PlotView::moveCursor(QPointF at) {
 bool PlotView::takeKey(int key) {
     if (data_.panels.empty()) return false;
     QCPAxisRect* panel = panelOf(*plot_, 0);
-    const QPointF at = panel->rect().contains(cursorAt_.toPoint()) ? cursorAt_ : QPointF(panel->center());
+    const QPointF at =
+        panel->rect().contains(cursorAt_.toPoint()) ? cursorAt_ : QPointF(panel->center());
     QCPAxis* x = panel->axis(QCPAxis::atBottom);
     if (key == Qt::Key_Left || key == Qt::Key_Right) {
-        moveCursor(
-            {std::clamp<double>(at.x() + (key == Qt::Key_Left ? -4 : 4), panel->left(), panel->right()), at.y()});
+        moveCursor({std::clamp<double>(at.x() + (key == Qt::Key_Left ? -4 : 4), panel->left(),
+                                       panel->right()),
+                    at.y()});
     } else if (key == Qt::Key_Plus || key == Qt::Key_Minus) {
         x->scaleRange(key == Qt::Key_Plus ? 0.7 : 1 / 0.7, x->pixelToCoord(at.x()));
     } else if (key == Qt::Key_Home) {
@@ -137,7 +163,8 @@ bool PlotView::takeKey(int key) {
 
 bool PlotView::eventFilter(QObject* /*watched*/, QEvent* event) {
     if (event->type() == QEvent::MouseMove || event->type() == QEvent::Leave) {
-        moveCursor(event->type() == QEvent::Leave ? QPointF(-1, -1) : static_cast<QMouseEvent*>(event)->position());
+        moveCursor(event->type() == QEvent::Leave ? QPointF(-1, -1)
+                                                  : static_cast<QMouseEvent*>(event)->position());
         plot_->layer("overlay")->replot();
     }
     if (event->type() == QEvent::MouseButtonDblClick) {
@@ -148,24 +175,29 @@ bool PlotView::eventFilter(QObject* /*watched*/, QEvent* event) {
 }
 
 void PlotView::changeEvent(QEvent* event) {
-    if (event->type() == QEvent::PaletteChange || event->type() == QEvent::FontChange) redraw(false);
+    if (event->type() == QEvent::PaletteChange || event->type() == QEvent::FontChange)
+        redraw(false);
 }
 
 void PlotView::save(const Path& file, const PlotData& named) const {
-    constexpr int kWidth = 760, kHeight = 440;
+    constexpr int kWidth = 760;
+    constexpr int kHeight = 440;
     const QString extension = qs(file.extension()).toLower();
     if (extension == ".csv") return writeFile(file, named.csv());
     if (extension != ".png" && extension != ".pdf")
         failIn(file, "A plot is saved as .png, .pdf or .csv. End the name with one of those.");
     const auto paper = onPaper(named, 13, {kWidth, kHeight});
-    for (int p = 0; p < count(data_.panels) && !data_.polar; ++p) {
-        for (const auto side : {QCPAxis::atBottom, QCPAxis::atLeft})
-            panelOf(*paper, p)->axis(side)->setRange(panelOf(*plot_, p)->axis(side)->range());
+    if (!data_.polar) {
+        for (int p = 0; p < count(data_.panels); ++p) {
+            for (const auto side : {QCPAxis::atBottom, QCPAxis::atLeft})
+                panelOf(*paper, p)->axis(side)->setRange(panelOf(*plot_, p)->axis(side)->range());
+        }
     }
     PendingFile pending(file);
-    const bool written = extension == ".pdf"
-                             ? paper->savePdf(qs(pending.path()), kWidth, kHeight, QCP::epNoCosmetic, "Earmatch")
-                             : paper->saveRastered(qs(pending.path()), kWidth, kHeight, 2.5, "PNG");
+    const bool written =
+        extension == ".pdf"
+            ? paper->savePdf(qs(pending.path()), kWidth, kHeight, QCP::epNoCosmetic, "Earmatch")
+            : paper->saveRastered(qs(pending.path()), kWidth, kHeight, 2.5, "PNG");
     if (!written) pending.failToWrite("the picture was not stored");
     pending.commit();
 }
@@ -173,7 +205,8 @@ void PlotView::save(const Path& file, const PlotData& named) const {
 void PlotView::print(const PlotData& data, QPainter& painter, const QRect& box) {
     QPicture picture;
     QCPPainter recorder(&picture);
-    recorder.setModes(QCPPainter::pmVectorized | QCPPainter::pmNoCaching | QCPPainter::pmNonCosmetic);
+    recorder.setModes(QCPPainter::pmVectorized | QCPPainter::pmNoCaching |
+                      QCPPainter::pmNonCosmetic);
     onPaper(data, 10, box.size())->toPainter(&recorder, box.width(), box.height());
     recorder.end();
     painter.save();

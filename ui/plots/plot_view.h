@@ -1,7 +1,17 @@
 #pragma once
 
+#include <QEvent>
+#include <QObject>
+#include <QPainter>
+#include <QPointF>
+#include <QRect>
+#include <QSize>
+#include <QString>
 #include <QWidget>
+#include <utility>
+#include <vector>
 
+#include "core/base/error.h"
 #include "ui/plots/plot_data.h"
 
 class QCustomPlot;
@@ -9,7 +19,8 @@ class QCPItemStraightLine;
 
 namespace earmatch {
 
-/// Shows a PlotData, with a cursor and zoom. A zoom lasts from one plot to the next of the same quantities.
+/// Shows a PlotData, with a cursor and zoom. A zoom lasts from one plot to the next of the same
+/// quantities.
 class PlotView : public QWidget {
     Q_OBJECT
 public:
@@ -25,8 +36,8 @@ public:
     QRect panelRect(int panel) const;
     int titleLength(int panel) const;
 
-    /// Saves `named`, which is data() under other names, as it is zoomed now. The file's extension chooses .png, .pdf
-    /// or .csv. Pictures are always on white.
+    /// Saves `named`, which is data() under other names, as it is zoomed now. The file's extension
+    /// chooses .png, .pdf or .csv. Pictures are always on white.
     void save(const Path& file, const PlotData& named) const;
     /// Draws on paper, in a box of the painter's units.
     static void print(const PlotData& data, QPainter& painter, const QRect& box);

@@ -1,5 +1,15 @@
+#include <QString>
+#include <algorithm>
 #include <array>
+#include <utility>
+#include <vector>
 
+#include "core/analysis/studies.h"
+#include "core/base/numbers.h"
+#include "core/project/finished_study.h"
+#include "core/project/pipeline.h"
+#include "ui/model/designs.h"
+#include "ui/plots/plot_data.h"
 #include "ui/plots/plot_kinds.h"
 #include "ui/widgets/theme.h"
 
@@ -28,15 +38,17 @@ PlotData overListeners(const PlotInput& input, PlotData::Axis x, std::vector<Plo
         if (!found || !ofLive || found->hrtfs.folder != ofLive->hrtfs.folder) continue;
         for (int panel = 0; panel < count(curves); ++panel) {
             const Spread& s = found->hrtfs.ensemble.*curves[panel];
-            plot.series.push_back(
-                {shown.name, shown.colour, s.x, s.middle, Qt::SolidLine, panel, false, s.low, s.high});
+            plot.series.push_back({shown.name, shown.colour, s.x, s.middle, Qt::SolidLine, panel,
+                                   false, s.low, s.high});
         }
     }
     if (ofLive) {
         const AcrossHrtfs& sets = ofLive->hrtfs;
-        const QString skipped = sets.skipped.empty() ? "" : QString(", %1 unusable").arg(sets.skipped.size());
+        const QString skipped =
+            sets.skipped.empty() ? "" : QString(", %1 unusable").arg(sets.skipped.size());
         const QString about = QString("mean ± SD of %1 sets in ").arg(sets.ensemble.size);
-        plot.key.push_back({about + QString::fromStdString(sets.folder) + skipped, theme::kGuide, Qt::NoPen});
+        plot.key.push_back(
+            {about + QString::fromStdString(sets.folder) + skipped, theme::kGuide, Qt::NoPen});
     }
     noteMissing(plot, input, Study::Hrtfs, "Press Compute, and choose\na folder of HRTF files.");
     return plot;
@@ -52,8 +64,10 @@ void addFigures(PlotData& plot, const PlotInput& input, Study study,
                 const std::vector<double Summary::*>& figures) {
     for (const Shown& shown : input.designs) {
         const FinishedStudyPtr found = input.studies.of(study, shown);
-        for (int panel = 0; found && panel < count(figures); ++panel) {
-            PlotData::Series series{.name = shown.name, .colour = shown.colour, .panel = panel, .points = true};
+        if (!found) continue;
+        for (int panel = 0; panel < count(figures); ++panel) {
+            PlotData::Series series{
+                .name = shown.name, .colour = shown.colour, .panel = panel, .points = true};
             for (const auto& [x, summary] : (*found).*points) {
                 series.x.push_back(x);
                 series.y.push_back(summary.*figures[panel]);
@@ -69,15 +83,18 @@ void addFigures(PlotData& plot, const PlotInput& input, Study study,
 PlotData rotationPlot(const PlotInput& input) {
     PlotData plot = input.start({"Yaw of the head against the array (°)", -180, 180, false, 45},
                                 {{"ILD error (dB)", 0, 12}, {"Magnitude error (dB)", -14, 0}});
-    addFigures(plot, input, Study::Rotation, &FinishedStudy::byYaw, {&Summary::ildErrorDb, &Summary::magnitudeErrorDb});
+    addFigures(plot, input, Study::Rotation, &FinishedStudy::byYaw,
+               {&Summary::ildErrorDb, &Summary::magnitudeErrorDb});
     addGuide(plot, "JND", 1, 0);
     return plot;
 }
 
 PlotData distancePlot(const PlotInput& input) {
-    PlotData plot =
-        input.start({.label = "True distance of the source (m)", .least = 0.14, .most = 5.3, .logarithmic = true},
-                    {{"Low-band error (dB)", -25, 0}, {"ILD error (dB)", 0, 12}});
+    PlotData plot = input.start({.label = "True distance of the source (m)",
+                                 .least = 0.14,
+                                 .most = 5.3,
+                                 .logarithmic = true},
+                                {{"Low-band error (dB)", -25, 0}, {"ILD error (dB)", 0, 12}});
     addFigures(plot, input, Study::Distance, &FinishedStudy::byDistance,
                {&Summary::lowBandErrorDb, &Summary::ildErrorDb});
     addGuide(plot, "JND", 1, 1);
@@ -85,28 +102,34 @@ PlotData distancePlot(const PlotInput& input) {
 }
 
 PlotData listenersByAzimuthPlot(const PlotInput& input) {
-    PlotData plot = overListeners(input, azimuthAxis(), {{"ILD error (dB)", 0, 14}}, {&Ensemble::ildErrorByAzimuthDb});
+    PlotData plot = overListeners(input, azimuthAxis(), {{"ILD error (dB)", 0, 14}},
+                                  {&Ensemble::ildErrorByAzimuthDb});
     addGuide(plot, "JND", 1, 0);
     return plot;
 }
 
 PlotData listenersByFrequencyPlot(const PlotInput& input) {
-    return overListeners(input, frequencyAxis(), {{"Magnitude error (dB)", -45, 10}, {"ILD error (dB)", 0, 12}},
+    return overListeners(input, frequencyAxis(),
+                         {{"Magnitude error (dB)", -45, 10}, {"ILD error (dB)", 0, 12}},
                          {&Ensemble::magnitudeErrorDb, &Ensemble::ildErrorByBandDb});
 }
 
 PlotData worthPlot(const PlotInput& input) {
-    PlotData plot = input.startForLive(microphoneAxis("Microphone", input.live().design->array.microphones()),
-                                       {{"Low-band rise (dB)", -1, 18}, {"ILD rise (dB)", -1, 8}});
+    PlotData plot =
+        input.startForLive(microphoneAxis("Microphone", input.live().design->array.microphones()),
+                           {{"Low-band rise (dB)", -1, 18}, {"ILD rise (dB)", -1, 8}});
     const FinishedStudyPtr found = input.studies.of(Study::Worth, input.designs.front());
     if (!found) plot.note = kPressCompute;
     int colour = 2;
-    for (const auto& [name, which] : {std::pair("Redesigned without it", &MicrophoneWorth::redesigned),
-                                      {"Dead, same filters", &MicrophoneWorth::dead}}) {
+    for (const auto& [name, which] :
+         {std::pair("Redesigned without it", &MicrophoneWorth::redesigned),
+          {"Dead, same filters", &MicrophoneWorth::dead}}) {
         plot.key.push_back({name, colour});
-        for (int panel = 0; found && panel < 2; ++panel) {
+        if (!found) continue;
+        for (int panel = 0; panel < 2; ++panel) {
             const auto figure = panel == 0 ? &Summary::lowBandErrorDb : &Summary::ildErrorDb;
-            PlotData::Series series{.name = input.nameForLive(name), .colour = colour, .panel = panel, .points = true};
+            PlotData::Series series{
+                .name = input.nameForLive(name), .colour = colour, .panel = panel, .points = true};
             for (const MicrophoneWorth& one : found->worth) {
                 series.x.push_back(count(series.x) + 1);
                 series.y.push_back((one.*which).*figure - input.live().report.summary.*figure);
@@ -127,8 +150,9 @@ PlotData countPlot(const PlotInput& input) {
             best.y.push_back(scoreDb);
         }
     }
-    PlotData plot = input.startForLive(microphoneAxis("Microphones", best.x.empty() ? 6 : nearestInt(best.x.back())),
-                                       {{names[static_cast<int>(input.studies.objective())], -25, 0}});
+    PlotData plot = input.startForLive(
+        microphoneAxis("Microphones", best.x.empty() ? 6 : nearestInt(best.x.back())),
+        {{names[static_cast<int>(input.studies.objective())], -25, 0}});
     if (best.x.empty()) plot.note = "Press Compute. It uses the\nArray page's search settings.";
     plot.series = {best};
     return plot;

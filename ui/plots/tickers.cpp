@@ -1,8 +1,15 @@
 #include "ui/plots/tickers.h"
 
+#include <QChar>
+#include <QFontMetrics>
+#include <QLocale>
+#include <QSharedPointer>
+#include <QString>
+#include <QVector>
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/numbers.h"
 #include "ui/widgets/basics.h"
 
 namespace earmatch {
@@ -10,10 +17,13 @@ namespace {
 
 /// How many labels fit along an axis with air between them.
 double roomForLabels(const QCPAxis& axis) {
-    constexpr double kAcrossInLines = 2.6, kUpInLines = 1.25, kMostLabels = 12;
+    constexpr double kAcrossInLines = 2.6;
+    constexpr double kUpInLines = 1.25;
+    constexpr double kMostLabels = 12;
     const double line = QFontMetrics(axis.tickLabelFont()).height();
-    const double room = axis.orientation() == Qt::Horizontal ? axis.axisRect()->width() / (kAcrossInLines * line)
-                                                             : axis.axisRect()->height() / (kUpInLines * line);
+    const double room = axis.orientation() == Qt::Horizontal
+                            ? axis.axisRect()->width() / (kAcrossInLines * line)
+                            : axis.axisRect()->height() / (kUpInLines * line);
     return std::clamp(room, 2.0, kMostLabels);
 }
 
@@ -25,9 +35,11 @@ public:
 protected:
     double getTickStep(const QCPRange& range) override {
         const double leastStep = range.size() / roomForLabels(*axis_);
-        // A usual step, such as 45°, is doubled as needed. It gives way only where the axis is zoomed far in.
+        // A usual step, such as 45°, is doubled as needed. It gives way only where the axis is
+        // zoomed far in.
         if (usualStep_ > 0 && range.size() >= usualStep_)
-            return usualStep_ * std::exp2(std::max(0.0, std::ceil(std::log2(leastStep / usualStep_))));
+            return usualStep_ *
+                   std::exp2(std::max(0.0, std::ceil(std::log2(leastStep / usualStep_))));
         const double step = roundNumberAbove(leastStep);
         const bool twoTicks = std::floor(range.upper / step) > std::ceil(range.lower / step);
         return twoTicks ? step : roundNumberBelow(leastStep);
@@ -42,7 +54,8 @@ private:
     double usualStep_, last_;
 };
 
-/// Ticks at 1, 2 and 5 of each decade, named as "500" and "2k". Zoomed far in, they are equally spaced.
+/// Ticks at 1, 2 and 5 of each decade, named as "500" and "2k". Zoomed far in, they are equally
+/// spaced.
 class DecadeTicker : public QCPAxisTicker {
 public:
     explicit DecadeTicker(const QCPAxis* axis) : axis_(axis) {}
@@ -51,7 +64,8 @@ protected:
     QVector<double> createTickVector(double step, const QCPRange& range) override {
         if (range.upper < 4 * range.lower) return QCPAxisTicker::createTickVector(step, range);
         const double perDecade = roomForLabels(*axis_) / std::log10(range.upper / range.lower);
-        const QVector<double> firsts = perDecade >= 2.8 ? QVector<double>{1, 2, 5} : QVector<double>{1};
+        const QVector<double> firsts =
+            perDecade >= 2.8 ? QVector<double>{1, 2, 5} : QVector<double>{1};
         QVector<double> ticks;
         for (int decade = -4; decade < 6; ++decade) {
             for (const double first : firsts) ticks << first * std::pow(10.0, decade);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <qcustomplot.h>
+#include <QSharedPointer>
 
 #include "ui/plots/plot_data.h"
 

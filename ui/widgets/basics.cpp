@@ -1,12 +1,35 @@
 #include "ui/widgets/basics.h"
 
+#include <QAbstractButton>
+#include <QChar>
+#include <QColor>
+#include <QDialog>
 #include <QFileDialog>
+#include <QFileInfo>
+#include <QFont>
+#include <QFrame>
+#include <QHBoxLayout>
+#include <QIcon>
+#include <QLayout>
+#include <QList>
 #include <QMessageBox>
+#include <QObject>
+#include <QPaintEvent>
 #include <QPainter>
+#include <QPalette>
+#include <QPixmap>
 #include <QRegularExpression>
 #include <QScrollArea>
 #include <QScrollBar>
 #include <QSettings>
+#include <QSize>
+#include <QString>
+#include <QStringList>
+#include <QVBoxLayout>
+#include <QWidget>
+#include <cmath>
+#include <exception>
+#include <initializer_list>
 
 #include "ui/model/job.h"
 #include "ui/widgets/theme.h"
@@ -55,11 +78,12 @@ Path pathOf(const QString& text) {
 
 QString fixed(double value, int decimals) {
     const double scale = std::pow(10.0, decimals);
-    return QString::number(std::round(value * scale) / scale + 0.0, 'f', decimals).replace('-', QChar(0x2212));
+    return QString::number(std::round(value * scale) / scale + 0.0, 'f', decimals)
+        .replace('-', QChar(0x2212));
 }
 
 QString asTooltip(const QString& text) {
-    return text.isEmpty() ? text : "<p>" + text.toHtmlEscaped() + "</p>";
+    return text.isEmpty() ? text : "<p>" + inWindowWords(text).toHtmlEscaped() + "</p>";
 }
 
 QString asButtonText(QString text) {
@@ -155,7 +179,8 @@ Path askToOpen(QWidget* parent, const QString& title, const QString& patterns) {
     return chosenIn(dialog);
 }
 
-Path askToSave(QWidget* parent, const QString& title, const QString& patterns, const QString& suggestion) {
+Path askToSave(QWidget* parent, const QString& title, const QString& patterns,
+               const QString& suggestion) {
     QFileDialog dialog(parent, title, {}, patterns);
     dialog.setAcceptMode(QFileDialog::AcceptSave);
     const auto follow = [&](const QString& pattern) {
@@ -174,14 +199,16 @@ Path askForFolder(QWidget* parent, const QString& title) {
 }
 
 int ask(QWidget* parent, const QString& question, const QStringList& answers) {
-    QMessageBox box(answers.size() > 1 ? QMessageBox::Question : QMessageBox::Warning, "Earmatch", question,
-                    QMessageBox::NoButton, parent);
+    QMessageBox box(answers.size() > 1 ? QMessageBox::Question : QMessageBox::Warning, "Earmatch",
+                    question, QMessageBox::NoButton, parent);
     box.setTextFormat(Qt::PlainText);
     QList<QAbstractButton*> buttons;
-    for (const QString& answer : answers) buttons.append(box.addButton(answer, QMessageBox::ActionRole));
+    for (const QString& answer : answers)
+        buttons.append(box.addButton(answer, QMessageBox::ActionRole));
     box.setEscapeButton(buttons.back());
     box.exec();
-    return static_cast<int>(box.clickedButton() == nullptr ? buttons.size() - 1 : buttons.indexOf(box.clickedButton()));
+    return static_cast<int>(box.clickedButton() == nullptr ? buttons.size() - 1
+                                                           : buttons.indexOf(box.clickedButton()));
 }
 
 bool attempt(QWidget* parent, const std::function<void()>& work) {

@@ -1,9 +1,18 @@
 #pragma once
 
 #include <QBoxLayout>
+#include <QColor>
+#include <QIcon>
 #include <QLabel>
+#include <QLayout>
+#include <QPaintEvent>
 #include <QPushButton>
+#include <QString>
+#include <QStringList>
+#include <QWidget>
 #include <functional>
+#include <initializer_list>
+#include <string>
 #include <variant>
 
 #include "core/base/error.h"
@@ -19,11 +28,12 @@ Path pathOf(const QString& text);
 
 /// With a typographic minus and a decimal point.
 QString fixed(double value, int decimals);
-/// For a tooltip, where Qt would take "<b>" for markup; and for a button or menu, where it would swallow "&".
+/// For a tooltip, where Qt would take "<b>" for markup; and for a button or menu, where it would
+/// swallow "&".
 QString asTooltip(const QString& text);
 QString asButtonText(QString text);
 
-/// The core's sentences name settings by their flags. This puts the labels of the window's controls in their place.
+/// Names the settings that one of the core's sentences refers to by the labels of their controls.
 QString inWindowWords(const QString& sentence);
 
 QLabel* plainLabel(const QString& text = {});
@@ -64,7 +74,8 @@ private:
 
 /// Each returns an empty path if the user cancels. They start in the folder that was used last.
 Path askToOpen(QWidget* parent, const QString& title, const QString& patterns);
-Path askToSave(QWidget* parent, const QString& title, const QString& patterns, const QString& suggestion);
+Path askToSave(QWidget* parent, const QString& title, const QString& patterns,
+               const QString& suggestion);
 Path askForFolder(QWidget* parent, const QString& title);
 
 /// Returns the index of the chosen answer. The last one is also what closing the box means.

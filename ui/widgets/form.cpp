@@ -1,9 +1,27 @@
 #include "ui/widgets/form.h"
 
+#include <QBoxLayout>
 #include <QCheckBox>
+#include <QEvent>
+#include <QKeyEvent>
 #include <QLineEdit>
+#include <QObject>
+#include <QSignalBlocker>
+#include <QString>
+#include <QStringList>
 #include <QTimer>
 #include <QWheelEvent>
+#include <QWidget>
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/base/error.h"
+#include "core/base/numbers.h"
+#include "core/base/text.h"
+#include "core/project/parameter.h"
 
 namespace earmatch {
 namespace {
@@ -68,10 +86,12 @@ Control::Control(Binding binding) : binding_(std::move(binding)) {
 }
 
 bool Control::eventFilter(QObject* watched, QEvent* event) {
-    // A box that text is typed into takes every letter and digit. After Enter they are the window's shortcuts again.
+    // A box that text is typed into takes every letter and digit. After Enter they are the window's
+    // shortcuts again.
     auto* box = static_cast<QWidget*>(watched);
     const int key = event->type() == QEvent::KeyPress ? static_cast<QKeyEvent*>(event)->key() : 0;
-    if ((key == Qt::Key_Return || key == Qt::Key_Enter) && box->testAttribute(Qt::WA_InputMethodEnabled)) {
+    if ((key == Qt::Key_Return || key == Qt::Key_Enter) &&
+        box->testAttribute(Qt::WA_InputMethodEnabled)) {
         QTimer::singleShot(0, this, [this, box] {
             if (box->hasFocus()) (slider_ != nullptr ? field_ : this)->setFocus();
         });
@@ -91,9 +111,10 @@ int Control::sliderPosition(double value) const {
 double Control::sliderValue(int position) const {
     const ParameterInfo& info = binding_.info;
     if (std::isinf(info.range.most) && position == slider_->maximum()) return INFINITY;
-    const double value = info.logarithmic ? info.slider.least * std::pow(info.slider.most / info.slider.least,
-                                                                         1.0 * position / kLogSliderSteps)
-                                          : info.slider.least + position * info.step;
+    const double value = info.logarithmic
+                             ? info.slider.least * std::pow(info.slider.most / info.slider.least,
+                                                            1.0 * position / kLogSliderSteps)
+                             : info.slider.least + position * info.step;
     return std::round(value / info.step) * info.step;
 }
 
@@ -142,7 +163,9 @@ void Control::showInList(const Value& value) {
     std::vector<Choice> choices = binding_.choices ? binding_.choices() : info.choices;
     const std::string key = info.format(value);
     if (std::ranges::count(choices, key, &Choice::key) == 0) {
-        choices.push_back({key, info.kind != Kind::File ? key : key.empty() ? "None" : Path(key).filename().string()});
+        choices.push_back({key, info.kind != Kind::File ? key
+                                : key.empty()           ? "None"
+                                                        : Path(key).filename().string()});
     }
     QStringList wanted;
     for (const Choice& choice : choices) wanted << qs(choice.key) << qs(choice.label);
@@ -161,7 +184,7 @@ void Control::enter(const QString& text) {
     try {
         binding_.set(binding_.info.parse(text.toStdString()));
     } catch (const InputError& error) {
-        sentence = qs(std::string(error.what())).replace("--" + qs(binding_.info.key), qs(binding_.info.label));
+        sentence = qs(replaced(error.what(), "⟦" + binding_.info.key + "⟧", binding_.info.label));
     }
     refresh();
     emit refused(sentence);
@@ -190,8 +213,10 @@ Form::Form(Document& document) : Form() {
 Control* Form::add(Binding binding) {
     const bool toggle = binding.info.kind == Kind::Toggle;
     const ParameterInfo& info = binding.info;
-    const QString label = qs(info.label) + (info.choices.empty() || info.unit.empty() ? "" : ", " + qs(info.unit));
-    const Row made{toggle ? nullptr : plainLabel(label), new Control(std::move(binding)), new Notice("refusal")};
+    const QString label =
+        qs(info.label) + (info.choices.empty() || info.unit.empty() ? "" : ", " + qs(info.unit));
+    const Row made{toggle ? nullptr : plainLabel(label), new Control(std::move(binding)),
+                   new Notice("refusal")};
     const int at = grid_->rowCount();
     if (!toggle) {
         made.label->setBuddy(made.control->field());

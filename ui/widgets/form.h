@@ -1,10 +1,22 @@
 #pragma once
 
 #include <QComboBox>
+#include <QEvent>
 #include <QGridLayout>
+#include <QLabel>
+#include <QObject>
 #include <QSlider>
+#include <QString>
+#include <QWidget>
+#include <functional>
+#include <initializer_list>
+#include <string>
+#include <type_traits>
+#include <vector>
 
+#include "core/project/parameter.h"
 #include "core/project/parameters.h"
+#include "core/project/project.h"
 #include "ui/model/document.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/number_box.h"
@@ -25,21 +37,27 @@ struct Binding {
 
 /// For a parameter of the part of the project that `owner` finds. Each change is an undo step.
 template <class Owner, class Find>
-Binding bindTo(Document& document, const Parameters<Owner>& all, const std::string& key, Find owner) {
+Binding bindTo(Document& document, const Parameters<Owner>& all, const std::string& key,
+               Find owner) {
     const Parameter<Owner>& parameter = *findParameter(all, key);
-    const auto current = [&document, owner]() -> const Owner& { return std::invoke(owner, document.project()); };
+    const auto current = [&document, owner]() -> const Owner& {
+        return std::invoke(owner, document.project());
+    };
     return {parameter, [&parameter, current] { return parameter.get(current()); },
             [&document, &parameter, owner](const Value& value) {
-                document.edit(qs(parameter.label),
-                              [&](Project& project) { parameter.set(std::invoke(owner, project), value); });
+                document.edit(qs(parameter.label), [&](Project& project) {
+                    parameter.set(std::invoke(owner, project), value);
+                });
             },
             [&parameter, current] { return parameter.appliesTo(current()); },
             [&document](bool on) { document.setDragging(on); }};
 }
 
-/// For a parameter of a value outside the project. `owner` may return null, which hides the control.
+/// For a parameter of a value outside the project. `owner` may return null, which hides the
+/// control.
 template <class Owner>
-Binding bindLoose(const Parameter<Owner>& parameter, std::type_identity_t<std::function<Owner*()>> owner,
+Binding bindLoose(const Parameter<Owner>& parameter,
+                  std::type_identity_t<std::function<Owner*()>> owner,
                   const std::function<void()>& onChange) {
     return {parameter, [&parameter, owner] { return parameter.get(*owner()); },
             [&parameter, owner, onChange](const Value& value) {
@@ -92,7 +110,8 @@ public:
 
     Control* add(Binding binding);
     template <class Owner, class Find>
-    void add(Document& document, const Parameters<Owner>& all, std::initializer_list<const char*> keys, Find owner) {
+    void add(Document& document, const Parameters<Owner>& all,
+             std::initializer_list<const char*> keys, Find owner) {
         for (const char* key : keys) add(bindTo(document, all, key, owner));
     }
     /// Across both columns.

@@ -1,7 +1,18 @@
 #include "ui/widgets/head_dial.h"
 
+#include <QColor>
+#include <QKeyEvent>
 #include <QMouseEvent>
+#include <QPaintEvent>
+#include <QPainter>
+#include <QPalette>
+#include <QPen>
+#include <QPointF>
+#include <QRectF>
+#include <cmath>
 
+#include "core/base/numbers.h"
+#include "core/sphere/direction.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/head_picture.h"
 #include "ui/widgets/theme.h"
@@ -12,9 +23,10 @@ HeadDial::HeadDial(Tracking& tracking, From from, int size) : tracking_(tracking
     setFixedSize(size, size);
     setFocusPolicy(Qt::StrongFocus);
     setAccessibleName(tr("Head"));
-    setToolTip(asTooltip(from == From::Above ? tr("Drag to turn your head; sources stay where they are. Arrow keys "
-                                                  "turn and nod it, and a double click recentres it.")
-                                             : tr("Your head as in a mirror. Drag to nod and tilt it.")));
+    setToolTip(asTooltip(from == From::Above
+                             ? tr("Drag to turn your head; sources stay where they are. Arrow keys "
+                                  "turn and nod it, and a double click recentres it.")
+                             : tr("Your head as in a mirror. Drag to nod and tilt it.")));
     connect(&tracking, &Tracking::changed, this, qOverload<>(&QWidget::update));
 }
 
@@ -30,7 +42,8 @@ void HeadDial::paintEvent(QPaintEvent* /*event*/) {
     painter.setBrush(palette().base());
     painter.drawEllipse(centre, radius, radius);
     painter.drawLine(centre - QPointF(0, radius), centre - QPointF(0, 0.85 * radius));
-    Camera camera = from_ == From::Above ? Camera::from(180, 90, centre, radius) : Camera::from(0, 0, centre, radius);
+    Camera camera = from_ == From::Above ? Camera::from(180, 90, centre, radius)
+                                         : Camera::from(0, 0, centre, radius);
     if (from_ == From::Front) camera.right = camera.right * -1;
     paintHead(painter, camera, 0.62, Rotation(tracking_.head()), palette());
 }

@@ -1,22 +1,28 @@
 #include "ui/widgets/head_picture.h"
 
+#include <QColor>
 #include <QPalette>
+#include <QPen>
+#include <QPointF>
+#include <QPolygonF>
+#include <QRadialGradient>
 
 namespace earmatch {
 
 Camera Camera::from(double azimuthDeg, double elevationDeg, QPointF centre, double pixelsPerUnit) {
-    const Vec3 towardsViewer = direction(azimuthDeg, elevationDeg), right = direction(azimuthDeg + 90);
+    const Vec3 towardsViewer = direction(azimuthDeg, elevationDeg);
+    const Vec3 right = direction(azimuthDeg + 90);
     return {right, cross(towardsViewer, right), towardsViewer, centre, pixelsPerUnit};
 }
 
-void paintHead(QPainter& painter, const Camera& camera, double radius, const Rotation& pose, const QPalette& palette,
-               bool solid) {
+void paintHead(QPainter& painter, const Camera& camera, double radius, const Rotation& pose,
+               const QPalette& palette, bool solid) {
     painter.save();
     painter.setRenderHint(QPainter::Antialiasing);
     painter.setOpacity(solid ? 1 : 0.3);
     const bool dark = palette.color(QPalette::Base).lightness() < 128;
-    const QColor skin = dark ? QColor(0x6A, 0x6E, 0x76) : QColor(0xD9, 0xDC, 0xE1),
-                 line = dark ? QColor(0xB0, 0xB4, 0xBC) : QColor(0x60, 0x66, 0x70);
+    const QColor skin = dark ? QColor(0x6A, 0x6E, 0x76) : QColor(0xD9, 0xDC, 0xE1);
+    const QColor line = dark ? QColor(0xB0, 0xB4, 0xBC) : QColor(0x60, 0x66, 0x70);
     const double pixels = radius * camera.scale;
     const auto at = [&](const Vec3& v) { return camera.project(pose * v * radius); };
     const auto depthOf = [&](const Vec3& v) { return dot(pose * v, camera.towardsViewer); };
@@ -29,9 +35,11 @@ void paintHead(QPainter& painter, const Camera& camera, double radius, const Rot
             painter.drawEllipse(at({-0.05, 1.02 * side, 0}), 0.13 * pixels, 0.2 * pixels);
         }
         if ((depthOf({1, 0, 0}) > 0.3) != inFront) return;
-        const Vec3 tip{1.24, 0, -0.2}, bridge{0.97, 0, 0.15}, left{0.94, 0.18, -0.26}, right{0.94, -0.18, -0.26};
+        const Vec3 tip{1.24, 0, -0.2}, bridge{0.97, 0, 0.15}, left{0.94, 0.18, -0.26},
+            right{0.94, -0.18, -0.26};
         painter.drawPolygon(QPolygonF({at(left), at(tip), at(right)}));
-        for (const Vec3& wing : {left, right}) painter.drawPolygon(QPolygonF({at(bridge), at(tip), at(wing)}));
+        for (const Vec3& wing : {left, right})
+            painter.drawPolygon(QPolygonF({at(bridge), at(tip), at(wing)}));
     };
     features(false);
     QRadialGradient shade(camera.centre - QPointF(0.35, 0.4) * pixels, 1.5 * pixels);

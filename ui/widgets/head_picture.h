@@ -1,6 +1,8 @@
 #pragma once
 
 #include <QPainter>
+#include <QPalette>
+#include <QPointF>
 
 #include "core/sphere/direction.h"
 
@@ -8,13 +10,18 @@ namespace earmatch {
 
 /// An orthographic view of Earmatch's space.
 struct Camera {
-    /// Looking at the origin from this direction, with z up. From straight above at azimuth 180, the front is up.
-    static Camera from(double azimuthDeg, double elevationDeg, QPointF centre, double pixelsPerUnit);
+    /// Looking at the origin from this direction, with z up. From straight above at azimuth 180,
+    /// the front is up.
+    static Camera from(double azimuthDeg, double elevationDeg, QPointF centre,
+                       double pixelsPerUnit);
 
-    QPointF project(const Vec3& v) const { return centre + QPointF(dot(v, right), -dot(v, up)) * scale; }
+    QPointF project(const Vec3& v) const {
+        return centre + QPointF(dot(v, right), -dot(v, up)) * scale;
+    }
     /// The point that shows at `at` and lies `depth` towards the viewer.
     Vec3 unproject(QPointF at, double depth) const {
-        return right * ((at.x() - centre.x()) / scale) - up * ((at.y() - centre.y()) / scale) + towardsViewer * depth;
+        return right * ((at.x() - centre.x()) / scale) - up * ((at.y() - centre.y()) / scale) +
+               towardsViewer * depth;
     }
 
     Vec3 right, up, towardsViewer;
@@ -22,8 +29,9 @@ struct Camera {
     double scale;
 };
 
-/// A sphere with a nose, ears and eyes, turned by `pose`. If it is not `solid`, only a faint outline.
-void paintHead(QPainter& painter, const Camera& camera, double radius, const Rotation& pose, const QPalette& palette,
-               bool solid = true);
+/// A sphere with a nose, ears and eyes, turned by `pose`. If it is not `solid`, only a faint
+/// outline.
+void paintHead(QPainter& painter, const Camera& camera, double radius, const Rotation& pose,
+               const QPalette& palette, bool solid = true);
 
 }  // namespace earmatch

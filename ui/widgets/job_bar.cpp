@@ -1,5 +1,7 @@
 #include "ui/widgets/job_bar.h"
 
+#include <QString>
+
 namespace earmatch {
 
 JobBar::JobBar(Job* job)

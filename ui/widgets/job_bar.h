@@ -1,13 +1,17 @@
 #pragma once
 
+#include <QMetaObject>
 #include <QProgressBar>
+#include <QPushButton>
+#include <QWidget>
 
 #include "ui/model/job.h"
 #include "ui/widgets/basics.h"
 
 namespace earmatch {
 
-/// A job's progress with a button to cancel it, or the sentence that it failed with. Otherwise it is hidden.
+/// A job's progress with a button to cancel it, or the sentence that it failed with. Otherwise it
+/// is hidden.
 class JobBar : public QWidget {
 public:
     explicit JobBar(Job* job = nullptr);

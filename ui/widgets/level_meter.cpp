@@ -1,7 +1,13 @@
 #include "ui/widgets/level_meter.h"
 
+#include <QPaintEvent>
 #include <QPainter>
+#include <QPalette>
+#include <QRectF>
+#include <algorithm>
 
+#include "core/base/numbers.h"
+#include "core/listen/renderer.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
 
@@ -11,15 +17,16 @@ LevelMeter::LevelMeter(Player& player) {
     setObjectName("meter");
     setFixedSize(84, 20);
     setToolTip(
-        asTooltip(tr("The left and right ears' peak levels, from −60 to 0 dBFS. Red means that the limiter is turning "
-                     "the sound down.")));
+        asTooltip(tr("The left and right ears' peak levels, from −60 to 0 dBFS. Red means that the "
+                     "limiter is turning the sound down.")));
     connect(&player, &Player::ticked, this, [this, &player] {
-        Renderer* renderer = player.output() != nullptr ? &player.output()->conductor().renderer() : nullptr;
+        Renderer* renderer =
+            player.output() != nullptr ? &player.output()->scheduler().renderer() : nullptr;
         for (int ear = 0; ear < kEars; ++ear) {
-            levelsDb_[ear] =
-                renderer == nullptr
-                    ? kFloorDb
-                    : std::max({kFloorDb, levelsDb_[ear] - 1.2, decibels(square(renderer->takePeak(ear)))});
+            levelsDb_[ear] = renderer == nullptr
+                                 ? kFloorDb
+                                 : std::max({kFloorDb, levelsDb_[ear] - 1.2,
+                                             decibels(square(renderer->takePeak(ear)))});
         }
         limiting_ = renderer != nullptr && player.limitingDb() > 0.1;
         update();

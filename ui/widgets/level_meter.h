@@ -1,7 +1,10 @@
 #pragma once
 
+#include <QPaintEvent>
 #include <QWidget>
+#include <array>
 
+#include "core/base/numbers.h"
 #include "ui/model/player.h"
 
 namespace earmatch {

@@ -1,7 +1,15 @@
 #include "ui/widgets/number_box.h"
 
+#include <QEvent>
+#include <QKeyEvent>
+#include <QKeySequence>
 #include <QLineEdit>
+#include <QSize>
+#include <QString>
 #include <QWheelEvent>
+#include <algorithm>
+#include <cmath>
+#include <optional>
 #include <utility>
 
 #include "core/io/table.h"
@@ -50,8 +58,8 @@ void NumberBox::stepBy(int steps) {
 }
 
 QSize NumberBox::sizeHint() const {
-    const int text =
-        std::max(fontMetrics().horizontalAdvance("00000 Hz"), fontMetrics().horizontalAdvance(qs(info_.zeroMeans)));
+    const int text = std::max(fontMetrics().horizontalAdvance("00000 Hz"),
+                              fontMetrics().horizontalAdvance(qs(info_.zeroMeans)));
     return {text + 26, QAbstractSpinBox::sizeHint().height()};
 }
 

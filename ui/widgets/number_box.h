@@ -1,13 +1,18 @@
 #pragma once
 
 #include <QAbstractSpinBox>
+#include <QEvent>
+#include <QSize>
+#include <QString>
+#include <QWheelEvent>
 
 #include "core/project/parameter.h"
 
 namespace earmatch {
 
-/// Shows a number with its unit, and takes one with a decimal point or comma, "inf", or the word for zero. What is
-/// typed is passed on even if it is out of range, so that the user is told why it was refused.
+/// Shows a number with its unit, and takes one with a decimal point or comma, "inf", or the word
+/// for zero. What is typed is passed on even if it is out of range, so that the user is told why it
+/// was refused.
 class NumberBox : public QAbstractSpinBox {
     Q_OBJECT
 public:

@@ -1,15 +1,20 @@
 #include "ui/widgets/style.h"
 
 #include <QApplication>
+#include <QColor>
 #include <QPainter>
+#include <QPalette>
+#include <QPen>
 #include <QProxyStyle>
+#include <QRectF>
 #include <QStyleOption>
+#include <QWidget>
 
 namespace earmatch {
 namespace {
 
-/// Fusion outlines a box by darkening the window's colour, and shows a pressed button by darkening that. On a dark
-/// palette neither can be seen.
+/// Fusion outlines a box by darkening the window's colour, and shows a pressed button by darkening
+/// that. On a dark palette neither can be seen.
 class ClearStyle : public QProxyStyle {
 public:
     ClearStyle() : QProxyStyle("Fusion") {}
@@ -22,7 +27,8 @@ public:
         if (!box && !chosen) return;
         painter->save();
         painter->setRenderHint(QPainter::Antialiasing);
-        box ? outlineBox(*option, *painter, element == PE_IndicatorRadioButton) : markChosen(*option, *painter);
+        box ? outlineBox(*option, *painter, element == PE_IndicatorRadioButton)
+            : markChosen(*option, *painter);
         painter->restore();
     }
 
@@ -38,7 +44,8 @@ private:
 
     static void markChosen(const QStyleOption& option, QPainter& painter) {
         const bool dark = option.palette.color(QPalette::Base).lightness() < 128;
-        QColor accent = option.palette.color(QPalette::Active, QPalette::Highlight).lighter(dark ? 150 : 100);
+        QColor accent =
+            option.palette.color(QPalette::Active, QPalette::Highlight).lighter(dark ? 150 : 100);
         painter.setPen(QPen(accent, 2));
         accent.setAlpha(60);
         painter.setBrush(accent);

@@ -1,7 +1,9 @@
 #include "ui/widgets/theme.h"
 
 #include <QApplication>
+#include <QFont>
 #include <QPalette>
+#include <QRgb>
 #include <array>
 
 namespace earmatch::theme {
@@ -12,7 +14,8 @@ bool presentingNow = false;
 QPalette paletteOf(QColor window, QColor base, QColor text) {
     QPalette palette(window, window);
     for (const auto role : {QPalette::Base, QPalette::ToolTipBase}) palette.setColor(role, base);
-    for (const auto role : {QPalette::WindowText, QPalette::Text, QPalette::ButtonText, QPalette::ToolTipText}) {
+    for (const auto role :
+         {QPalette::WindowText, QPalette::Text, QPalette::ButtonText, QPalette::ToolTipText}) {
         palette.setColor(role, text);
         palette.setColor(QPalette::Disabled, role, QColor(0x88, 0x88, 0x88));
     }
@@ -27,10 +30,10 @@ QPalette paletteOf(QColor window, QColor base, QColor text) {
 
 void setLook(Look look) {
     static const QPalette system = QApplication::palette();
-    QApplication::setPalette(look == Look::Light ? paletteOf({0xEF, 0xEF, 0xEF}, Qt::white, {0x14, 0x14, 0x14})
-                             : look == Look::Dark
-                                 ? paletteOf({0x35, 0x37, 0x3B}, {0x1F, 0x21, 0x24}, {0xE8, 0xE8, 0xE8})
-                                 : system);
+    QApplication::setPalette(
+        look == Look::Light  ? paletteOf({0xEF, 0xEF, 0xEF}, Qt::white, {0x14, 0x14, 0x14})
+        : look == Look::Dark ? paletteOf({0x35, 0x37, 0x3B}, {0x1F, 0x21, 0x24}, {0xE8, 0xE8, 0xE8})
+                             : system);
 }
 
 void setPresenting(bool presenting) {

@@ -14,9 +14,11 @@ bool presenting();
 double lineWidth();
 
 /// Stand in for a design's colour.
-constexpr int kReference = -1, kGuide = -2;
+constexpr int kReference = -1;
+constexpr int kGuide = -2;
 
-/// Okabe and Ito's colours, which colour-blind people can tell apart, on a light or dark background.
+/// Okabe and Ito's colours, which colour-blind people can tell apart, on a light or dark
+/// background.
 QColor colour(int design, bool dark);
 QColor colour(int design);
 bool isDark();

@@ -1,10 +1,22 @@
 #include "ui/window/lesson_bar.h"
 
+#include <QBoxLayout>
 #include <QDir>
 #include <QEvent>
+#include <QFile>
+#include <QFileInfo>
+#include <QIODevice>
+#include <QPalette>
+#include <QString>
 #include <QToolButton>
+#include <QWidget>
+#include <algorithm>
+#include <vector>
 
+#include "core/base/numbers.h"
+#include "core/project/project.h"
 #include "core/project/project_file.h"
+#include "ui/model/document.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
 
@@ -14,7 +26,8 @@ namespace {
 /// The project's place among builtInLessons(); -1 if its lesson is none of them.
 int placeOfLesson(const Project& project) {
     const auto found = std::ranges::find(builtInLessons(), project.lesson, &Project::lesson);
-    return found == builtInLessons().end() ? -1 : static_cast<int>(found - builtInLessons().begin());
+    return found == builtInLessons().end() ? -1
+                                           : static_cast<int>(found - builtInLessons().begin());
 }
 
 QToolButton* flatButton(const QString& name, const QString& text) {
@@ -33,7 +46,8 @@ const std::vector<Project>& builtInLessons() {
         std::vector<Project> lessons;
         for (const QFileInfo& entry : QDir(":/lessons").entryInfoList(QDir::Files, QDir::Name)) {
             QFile file(entry.filePath());
-            if (file.open(QIODevice::ReadOnly)) lessons.push_back(parseProject(file.readAll().toStdString(), {}));
+            if (file.open(QIODevice::ReadOnly))
+                lessons.push_back(parseProject(file.readAll().toStdString(), {}));
         }
         return lessons;
     }();
@@ -55,7 +69,9 @@ LessonBar::LessonBar(Document& document, ProjectFiles& files)
     setAutoFillBackground(true);
     setBackgroundRole(QPalette::Base);
     const auto step = [&document, &files](int by) {
-        return [&document, &files, by] { openLesson(placeOfLesson(document.project()) + by, document, files); };
+        return [&document, &files, by] {
+            openLesson(placeOfLesson(document.project()) + by, document, files);
+        };
     };
     previous_ = button("previousLesson", tr("Previous"), {}, step(-1));
     next_ = button("nextLesson", tr("Next"), {}, step(1));

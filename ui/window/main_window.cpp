@@ -1,16 +1,37 @@
 #include "ui/window/main_window.h"
 
+#include <QAction>
+#include <QBoxLayout>
 #include <QCloseEvent>
+#include <QDragEnterEvent>
+#include <QDropEvent>
+#include <QFrame>
+#include <QIcon>
+#include <QKeyEvent>
 #include <QMenuBar>
 #include <QMimeData>
+#include <QString>
+#include <QTimer>
+#include <QUndoStack>
+#include <QUrl>
+#include <QWidget>
+#include <algorithm>
 
+#include "core/base/error.h"
+#include "core/base/numbers.h"
 #include "core/io/file_use.h"
+#include "core/project/project.h"
 #include "ui/analyse/analyse_page.h"
 #include "ui/analyse/figures_table.h"
 #include "ui/array/array_page.h"
 #include "ui/listen/listen_page.h"
-#include "ui/test/quick_test_view.h"
-#include "ui/test/test_page.h"
+#include "ui/listening_tests/blind_view.h"
+#include "ui/listening_tests/listening_tests_page.h"
+#include "ui/listening_tests/quick_test_view.h"
+#include "ui/model/document.h"
+#include "ui/model/recovery.h"
+#include "ui/widgets/basics.h"
+#include "ui/widgets/job_bar.h"
 #include "ui/window/lesson_bar.h"
 #include "ui/window/setup_panel.h"
 #include "ui/window/transport.h"
@@ -51,18 +72,20 @@ MainWindow::~MainWindow() {
 QWidget* MainWindow::makeWorkbench() {
     setup_ = new SetupPanel(session_);
     listen_ = new ListenPage(session_);
-    test_ = new TestPage(session_);
+    test_ = new ListeningTestsPage(session_);
     transport_ = new Transport(session_);
     pages_->setObjectName("pages");
     pages_->setDocumentMode(true);
     pages_->addTab(new AnalysePage(session_), tr("Analyse"));
     pages_->addTab(new ArrayPage(session_), tr("Array"));
     pages_->addTab(listen_, tr("Listen"));
-    pages_->addTab(test_, tr("Test"));
+    pages_->addTab(test_, tr("Listening tests"));
     QWidget* figures = makeFiguresPanel(session_);
-    connect(pages_, &QTabWidget::currentChanged, figures, [figures](int page) { figures->setVisible(page < 2); });
-    connect(test_, &TestPage::blindViewMade, this, &MainWindow::goBlind);
-    connect(transport_, &Transport::blindTestWanted, this, [this] { goBlind(new QuickTestView(session_)); });
+    connect(pages_, &QTabWidget::currentChanged, figures,
+            [figures](int page) { figures->setVisible(page < 2); });
+    connect(test_, &ListeningTestsPage::blindViewMade, this, &MainWindow::goBlind);
+    connect(transport_, &Transport::blindTestWanted, this,
+            [this] { goBlind(new QuickTestView(session_)); });
 
     QWidget* side = scrolling(setup_);
     auto* line = new QFrame;
@@ -74,8 +97,11 @@ QWidget* MainWindow::makeWorkbench() {
     autosave->setContentsMargins(8, 2, 8, 2);
     connect(&files_.recovery(), &Recovery::kept, autosave,
             [autosave](const QString& problem) { autosave->say(problem, true); });
-    QBoxLayout* whole = column(
-        {autosave, new LessonBar(session_.document, files_), {row({{side, 23}, {pages, 77}}), 1}, line, transport_});
+    QBoxLayout* whole = column({autosave,
+                                new LessonBar(session_.document, files_),
+                                {row({{side, 23}, {pages, 77}}), 1},
+                                line,
+                                transport_});
     whole->setSpacing(2);
     return panel(whole, 0);
 }
@@ -86,7 +112,9 @@ bool MainWindow::settled() const {
 
 void MainWindow::showTitle() {
     const Document& document = session_.document;
-    const QString name = document.file().empty() ? tr("Untitled") : qs(document.file().stem()).replace("[*]", "[*][*]");
+    const QString name = document.file().empty()
+                             ? tr("Untitled")
+                             : qs(document.file().stem()).replace("[*]", "[*][*]");
     setWindowTitle(isBlind() ? tr("Listening test[*]") : tr("%1[*] – Earmatch").arg(name));
     setWindowModified(!isBlind() && document.modified());
 }
@@ -127,7 +155,9 @@ void MainWindow::openFile(const Path& file) {
                 useAsScene(document, file);
                 break;
             case FileUse::Headphones:
-                document.edit(tr("Headphones"), [&](Project& project) { project.playback.headphones = file.string(); });
+                document.edit(tr("Headphones"), [&](Project& project) {
+                    project.playback.headphones = file.string();
+                });
                 break;
             case FileUse::Hrtf:
                 setup_->importHrtf(file);
@@ -145,11 +175,13 @@ void MainWindow::openFile(const Path& file) {
 
 void MainWindow::closeEvent(QCloseEvent* event) {
     auto* blind = qobject_cast<BlindView*>(stack_->currentWidget());
-    event->setAccepted((blind == nullptr || blind->mayStop()) && test_->mayDiscard() && files_.mayDiscard());
+    event->setAccepted((blind == nullptr || blind->mayStop()) && test_->mayDiscard() &&
+                       files_.mayDiscard());
 }
 
 void MainWindow::dragEnterEvent(QDragEnterEvent* event) {
-    if (!isBlind() && std::ranges::any_of(event->mimeData()->urls(), &QUrl::isLocalFile)) event->acceptProposedAction();
+    if (!isBlind() && std::ranges::any_of(event->mimeData()->urls(), &QUrl::isLocalFile))
+        event->acceptProposedAction();
 }
 
 void MainWindow::dropEvent(QDropEvent* event) {
@@ -164,7 +196,8 @@ void MainWindow::dropEvent(QDropEvent* event) {
 
 void MainWindow::keyPressEvent(QKeyEvent* event) {
     // Space plays only when no button or box wanted it.
-    if (event->key() == Qt::Key_Space && !isBlind() && !event->isAutoRepeat()) return transport_->togglePlaying();
+    if (event->key() == Qt::Key_Space && !isBlind() && !event->isAutoRepeat())
+        return transport_->togglePlaying();
     QMainWindow::keyPressEvent(event);
 }
 

@@ -1,9 +1,24 @@
 #pragma once
 
+#include <QCloseEvent>
+#include <QDragEnterEvent>
+#include <QDropEvent>
+#include <QKeyEvent>
 #include <QMainWindow>
+#include <QMenu>
 #include <QStackedWidget>
+#include <QString>
 #include <QTabWidget>
+#include <QWidget>
+#include <array>
+#include <functional>
+#include <stop_token>
 
+#include "core/base/error.h"
+#include "core/base/parallel.h"
+#include "core/design/design.h"
+#include "core/project/project.h"
+#include "ui/model/job.h"
 #include "ui/model/session.h"
 #include "ui/window/project_files.h"
 
@@ -12,7 +27,7 @@ namespace earmatch {
 class BlindView;
 class ListenPage;
 class SetupPanel;
-class TestPage;
+class ListeningTestsPage;
 class Transport;
 
 class MainWindow : public QMainWindow {
@@ -27,7 +42,8 @@ public:
     /// Whether everything that is shown has caught up with the document.
     bool settled() const;
 
-    /// Puts a file to the use that its contents suggest: a project, a test, ratings, an HRTF, an array or a sound.
+    /// Puts a file to the use that its contents suggest: a project, a test, ratings, an HRTF, an
+    /// array or a sound.
     void openFile(const Path& file);
 
 protected:
@@ -43,9 +59,9 @@ private:
     void addEditAndViewMenus();
     void addSoundMenu();
     void addLessonAndHelpMenus();
-    void exportWith(
-        const QString& title, const QString& patterns,
-        const std::function<void(const Path&, const DesignPtr&, const std::stop_token&, const Progress&)>& write);
+    void exportWith(const QString& title, const QString& patterns,
+                    const std::function<void(const Path&, const DesignPtr&, const std::stop_token&,
+                                             const Progress&)>& write);
     void renderRecording();
     void goBlind(BlindView* view);
     void showTitle();
@@ -58,7 +74,7 @@ private:
     QTabWidget* pages_ = new QTabWidget;
     SetupPanel* setup_ = nullptr;
     ListenPage* listen_ = nullptr;
-    TestPage* test_ = nullptr;
+    ListeningTestsPage* test_ = nullptr;
     Transport* transport_ = nullptr;
 };
 

@@ -3,11 +3,28 @@
 #include <QAbstractTextDocumentLayout>
 #include <QDir>
 #include <QFile>
+#include <QIODevice>
+#include <QImage>
+#include <QListWidgetItem>
 #include <QRegularExpression>
+#include <QRegularExpressionMatch>
 #include <QScrollBar>
+#include <QSignalBlocker>
+#include <QString>
+#include <QStringList>
 #include <QTextBlock>
+#include <QTextBlockFormat>
+#include <QTextCursor>
+#include <QTextDocument>
+#include <QTextFrame>
+#include <QTextLayout>
 #include <QTextTable>
+#include <QTextTableFormat>
+#include <QUrl>
+#include <QVariant>
+#include <QWidget>
 
+#include "core/base/numbers.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
 
@@ -40,7 +57,8 @@ class PageBrowser : public QTextBrowser {
 public:
     QVariant loadResource(int /*type*/, const QUrl& name) override {
         const QImage picture(kRoot + QString("docs/pictures/") + name.fileName());
-        return picture.isNull() ? picture : picture.scaledToWidth(kPictureWidth, Qt::SmoothTransformation);
+        return picture.isNull() ? picture
+                                : picture.scaledToWidth(kPictureWidth, Qt::SmoothTransformation);
     }
 };
 
@@ -81,7 +99,8 @@ ManualWindow& ManualWindow::of(QWidget* window) {
     return made != nullptr ? *made : *new ManualWindow(window);
 }
 
-ManualWindow::ManualWindow(QWidget* parent) : QDialog(parent), pages_(new QListWidget), text_(new PageBrowser) {
+ManualWindow::ManualWindow(QWidget* parent)
+    : QDialog(parent), pages_(new QListWidget), text_(new PageBrowser) {
     setObjectName("manualWindow");
     setWindowTitle(tr("Earmatch manual"));
     for (const QString& page : allPages()) {
@@ -112,7 +131,8 @@ void ManualWindow::open(const QString& place) {
 }
 
 void ManualWindow::follow(const QUrl& link) {
-    const QString page = link.path().isEmpty() ? page_ : QDir::cleanPath(page_ + "/../" + link.path());
+    const QString page =
+        link.path().isEmpty() ? page_ : QDir::cleanPath(page_ + "/../" + link.path());
     if (allPages().contains(page)) open(page + "#" + link.fragment());
 }
 
@@ -121,9 +141,11 @@ void ManualWindow::goToHeading(const QString& anchor) {
     for (QTextBlock block = document.begin(); block.isValid(); block = block.next()) {
         if (block.blockFormat().headingLevel() == 0 || anchorOf(block.text()) != anchor) continue;
         text_->setTextCursor(QTextCursor(block));
-        // A long page is laid out bit by bit; asking for its last block completes that, and so the scroll bar's range.
+        // A long page is laid out bit by bit; asking for its last block completes that, and so the
+        // scroll bar's range.
         document.documentLayout()->blockBoundingRect(document.lastBlock());
-        text_->verticalScrollBar()->setValue(nearestInt(document.documentLayout()->blockBoundingRect(block).top()));
+        text_->verticalScrollBar()->setValue(
+            nearestInt(document.documentLayout()->blockBoundingRect(block).top()));
         return;
     }
 }

@@ -2,7 +2,10 @@
 
 #include <QDialog>
 #include <QListWidget>
+#include <QString>
 #include <QTextBrowser>
+#include <QUrl>
+#include <QWidget>
 
 namespace earmatch {
 

@@ -1,25 +1,47 @@
+#include <QAction>
 #include <QActionGroup>
 #include <QApplication>
+#include <QKeySequence>
+#include <QList>
+#include <QMenu>
 #include <QMenuBar>
+#include <QObject>
 #include <QSettings>
+#include <QString>
+#include <functional>
+#include <stop_token>
+#include <string>
+#include <tuple>
 
-#include "core/audition/render_file.h"
+#include "core/base/error.h"
+#include "core/base/parallel.h"
 #include "core/batch/exports.h"
+#include "core/design/design.h"
 #include "core/dsp/kernels.h"
 #include "core/io/audio_file.h"
+#include "core/io/files.h"
+#include "core/listen/channel_map.h"
+#include "core/listen/render_file.h"
+#include "core/listen/scene.h"
+#include "core/project/pipeline.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
 #include "ui/analyse/figures_table.h"
 #include "ui/analyse/report_pdf.h"
+#include "ui/model/job.h"
+#include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
 #include "ui/window/lesson_bar.h"
 #include "ui/window/main_window.h"
 #include "ui/window/manual_window.h"
+#include "ui/window/project_files.h"
 #include "ui/window/transport.h"
 
 namespace earmatch {
 namespace {
 
-QAction* addItem(QMenu& menu, const QString& name, const QString& text, const QList<QKeySequence>& keys,
-                 const std::function<void()>& work) {
+QAction* addItem(QMenu& menu, const QString& name, const QString& text,
+                 const QList<QKeySequence>& keys, const std::function<void()>& work) {
     QAction* action = menu.addAction(text);
     action->setObjectName(name);
     action->setShortcuts(keys);
@@ -31,18 +53,21 @@ QAction* addItem(QMenu& menu, const QString& name, const QString& text, const QL
 
 void MainWindow::addFileMenu() {
     QMenu& file = *menuBar()->addMenu(tr("&File"));
-    addItem(file, "new", tr("&New"), {QKeySequence::New}, [this] { files_.startWith(Project::fresh()); });
+    addItem(file, "new", tr("&New"), {QKeySequence::New},
+            [this] { files_.startWith(Project::fresh()); });
     addItem(file, "open", tr("&Open…"), {QKeySequence::Open}, [this] { files_.askAndOpen(); });
     QMenu* recent = file.addMenu(tr("Open &recent"));
     recent->setObjectName("recent");
     connect(&file, &QMenu::aboutToShow, recent, [this, recent] {
         recent->clear();
         for (const QString& name : ProjectFiles::recent())
-            addItem(*recent, {}, asButtonText(name), {}, [this, name] { files_.open(pathOf(name)); });
+            addItem(*recent, {}, asButtonText(name), {},
+                    [this, name] { files_.open(pathOf(name)); });
         recent->setEnabled(!recent->isEmpty());
     });
     addItem(file, "save", tr("&Save"), {QKeySequence::Save}, [this] { files_.save(); });
-    addItem(file, "saveAs", tr("Save &as…"), {QKeySequence("Ctrl+Shift+S")}, [this] { files_.saveAs(); });
+    addItem(file, "saveAs", tr("Save &as…"), {QKeySequence("Ctrl+Shift+S")},
+            [this] { files_.saveAs(); });
     addItem(file, "reload", tr("Re&load input files"), {QKeySequence("Ctrl+R")}, [this] {
         files_.findMissingFiles();
         session_.designs.refresh();
@@ -69,31 +94,36 @@ void MainWindow::addExportMenu(QMenu& file) {
 
 void MainWindow::exportWith(
     const QString& title, const QString& patterns,
-    const std::function<void(const Path&, const DesignPtr&, const std::stop_token&, const Progress&)>& write) {
-    if (exporting_.running() && ask(this, tr("Another export is still running."), {tr("Stop it"), tr("Cancel")}) != 0)
+    const std::function<void(const Path&, const DesignPtr&, const std::stop_token&,
+                             const Progress&)>& write) {
+    if (exporting_.running() &&
+        ask(this, tr("Another export is still running."), {tr("Stop it"), tr("Cancel")}) != 0)
         return;
     const Path file = askToSave(this, title, patterns, {});
     if (file.empty()) return;
     // From the setup, not from what is on screen, which may be a draft or the last good design.
-    exporting_.start(
-        [file, write, project = session_.project()](const std::stop_token& stop, const Progress& progress) {
-            checkNotAnInput(file, filesOf(project));
-            write(file, designOf(project.setup, {stop}), stop, progress);
-            return Job::Finish();
-        });
+    exporting_.start([file, write, project = session_.project()](const std::stop_token& stop,
+                                                                 const Progress& progress) {
+        checkNotAnInput(file, filesOf(project));
+        write(file, designOf(project.setup, {stop}), stop, progress);
+        return Job::Finish();
+    });
 }
 
 void MainWindow::renderRecording() {
     const Scene& scene = session_.project().scene;
     const bool playing = scene.kind == Scene::Kind::Recording && !scene.file.empty();
-    const Path recording = playing ? Path(scene.file) : askToOpen(this, tr("The array's recording"), kSoundPatterns);
+    const Path recording =
+        playing ? Path(scene.file) : askToOpen(this, tr("The array's recording"), kSoundPatterns);
     if (recording.empty()) return;
     exportWith(tr("%1 for two ears").arg(qs(recording.filename())), "WAV (*.wav)",
                [recording, named = scene.recordingChannels](const Path& file, const DesignPtr& made,
-                                                            const std::stop_token& stop, const Progress& progress) {
-                   renderFile(made->filters, recording, file,
-                              channelMap(made->array, AudioReader(recording).channels(), recording, named), stop,
-                              progress);
+                                                            const std::stop_token& stop,
+                                                            const Progress& progress) {
+                   renderFile(
+                       made->filters, recording, file,
+                       channelMap(made->array, AudioReader(recording).channels(), recording, named),
+                       stop, progress);
                });
 }
 
@@ -114,10 +144,11 @@ void MainWindow::addEditAndViewMenus() {
     view.addSeparator();
     auto* looks = new QActionGroup(&view);
     for (int look = 0; const QString& name : {tr("System colours"), tr("Light"), tr("Dark")}) {
-        QAction* action = looks->addAction(addItem(view, QString("look%1").arg(look), name, {}, [look] {
-            theme::setLook(static_cast<theme::Look>(look));
-            QSettings().setValue("look", look);
-        }));
+        QAction* action =
+            looks->addAction(addItem(view, QString("look%1").arg(look), name, {}, [look] {
+                theme::setLook(static_cast<theme::Look>(look));
+                QSettings().setValue("look", look);
+            }));
         action->setCheckable(true);
         action->setChecked(QSettings().value("look").toInt() == look);
         if (action->isChecked() && look > 0) theme::setLook(static_cast<theme::Look>(look));
@@ -137,22 +168,25 @@ void MainWindow::addSoundMenu() {
             [this] { transport_->togglePlaying(); });
     addItem(sound, "switch", tr("&Switch to the next"), {QKeySequence("S"), QKeySequence("F6")},
             [this] { session_.player.selectNext(); });
-    QMenu& parts = *sound.addMenu(tr("Switch &to"));
-    for (int part = 0; part < 9; ++part) {
-        const QString name = part == 0 ? tr("Reference") : part == 1 ? tr("Live") : tr("Pinned %1").arg(part - 1);
-        addItem(parts, {}, name, {QKeySequence(QString::number(part + 1))},
-                [this, part] { session_.player.select(part); });
+    QMenu& paths = *sound.addMenu(tr("Switch &to"));
+    for (int path = 0; path < 9; ++path) {
+        const QString name = path == 0   ? tr("Reference")
+                             : path == 1 ? tr("Live")
+                                         : tr("Pinned %1").arg(path - 1);
+        addItem(paths, {}, name, {QKeySequence(QString::number(path + 1))},
+                [this, path] { session_.player.select(path); });
     }
     sound.addSeparator();
-    for (const auto& [text, key, stepDeg] :
-         {std::tuple(tr("Turn the head &left"), ",", 5.0), {tr("Turn the head &right"), ".", -5.0}}) {
+    for (const auto& [text, key, stepDeg] : {std::tuple(tr("Turn the head &left"), ",", 5.0),
+                                             {tr("Turn the head &right"), ".", -5.0}}) {
         addItem(sound, {}, text, {QKeySequence(key)}, [this, step = stepDeg] {
             Pose head = session_.tracking.head();
             head.yawDeg += step;
             session_.tracking.turnTo(head);
         });
     }
-    addItem(sound, {}, tr("Re&centre"), {QKeySequence("R")}, [this] { session_.tracking.recentre(); });
+    addItem(sound, {}, tr("Re&centre"), {QKeySequence("R")},
+            [this] { session_.tracking.recentre(); });
 }
 
 void MainWindow::addLessonAndHelpMenus() {
@@ -166,14 +200,16 @@ void MainWindow::addLessonAndHelpMenus() {
     QMenu& help = *menuBar()->addMenu(tr("&Help"));
     addItem(help, "helpOnPage", tr("Help on this &page"), {QKeySequence("F1")}, [this] {
         const std::string page = kPages[pages_->currentIndex()];
-        ManualWindow::of(this).open(page == "test" ? "docs/listening-tests.md" : "docs/window.md#" + qs(page));
+        ManualWindow::of(this).open(page == "test" ? "docs/listening-tests.md"
+                                                   : "docs/window.md#" + qs(page));
     });
-    addItem(help, "manual", tr("&Manual"), {}, [this] { ManualWindow::of(this).open("README.md"); });
+    addItem(help, "manual", tr("&Manual"), {},
+            [this] { ManualWindow::of(this).open("README.md"); });
     addItem(help, "about", tr("&About Earmatch"), {}, [this] {
         ask(this,
-            tr("Earmatch %1 turns a few microphones into what two ears would have heard.\n\nIt is free software under "
-               "the "
-               "GNU General Public License, version 3 or later.\n\nVector instructions in use: %2.")
+            tr("Earmatch %1 turns a few microphones into what two ears would have heard.\n\nIt is "
+               "free software under the GNU General Public License, version 3 or later.\n\nVector "
+               "instructions in use: %2.")
                 .arg(EARMATCH_VERSION, qs(kernels::instructionSet())),
             {tr("OK")});
     });

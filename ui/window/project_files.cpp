@@ -1,9 +1,16 @@
 #include "ui/window/project_files.h"
 
+#include <QObject>
 #include <QSettings>
 #include <QStandardPaths>
+#include <QString>
+#include <QStringList>
+#include <filesystem>
 
+#include "core/base/error.h"
+#include "core/project/project.h"
 #include "core/project/project_file.h"
+#include "ui/model/document.h"
 #include "ui/widgets/basics.h"
 
 namespace earmatch {
@@ -16,8 +23,9 @@ constexpr const char* kProjectPatterns = "Earmatch projects (*.earmatch)";
 ProjectFiles::ProjectFiles(Document& document, QWidget* window)
     : document_(document),
       window_(window),
-      recovery_(document, pathOf(QStandardPaths::writableLocation(QStandardPaths::AppLocalDataLocation)) / "recovery") {
-}
+      recovery_(document,
+                pathOf(QStandardPaths::writableLocation(QStandardPaths::AppLocalDataLocation)) /
+                    "recovery") {}
 
 bool ProjectFiles::mayDiscard() {
     if (!document_.modified()) return true;
@@ -53,7 +61,8 @@ bool ProjectFiles::open(const Path& file) {
 }
 
 void ProjectFiles::askAndOpen() {
-    if (const Path file = askToOpen(window_, QObject::tr("Open a project"), kProjectPatterns); !file.empty())
+    if (const Path file = askToOpen(window_, QObject::tr("Open a project"), kProjectPatterns);
+        !file.empty())
         open(file);
 }
 
@@ -66,11 +75,16 @@ void ProjectFiles::findMissingFiles() {
          missing = missingFiles(document_.project())) {
         QString question = QObject::tr("These files are not where the project expects them:\n");
         for (const Path& file : missing) question += "\n" + qs(file);
-        question += QObject::tr("\n\nFiles of one name are told apart by their folders. If that fails, none is taken.");
-        if (ask(window_, question, {QObject::tr("Look in a folder…"), QObject::tr("Go on without")}) != 0) return;
-        const Path folder = askForFolder(window_, QObject::tr("A folder that holds them, at any depth"));
+        question += QObject::tr(
+            "\n\nFiles of one name are told apart by their folders. If that fails, none is taken.");
+        if (ask(window_, question,
+                {QObject::tr("Look in a folder…"), QObject::tr("Go on without")}) != 0)
+            return;
+        const Path folder =
+            askForFolder(window_, QObject::tr("A folder that holds them, at any depth"));
         if (!folder.empty())
-            document_.edit(QObject::tr("Find files"), [&](Project& project) { relocateFiles(project, folder); });
+            document_.edit(QObject::tr("Find files"),
+                           [&](Project& project) { relocateFiles(project, folder); });
     }
 }
 
@@ -78,9 +92,11 @@ void ProjectFiles::offerRecovery() {
     attempt(window_, [&] {
         const Path copy = recovery_.abandoned();
         if (copy.empty()) return;
-        const int answer =
-            ask(window_, QObject::tr("Earmatch did not close properly, and kept the work that was not saved."),
-                {QObject::tr("Bring it back"), QObject::tr("Discard it"), QObject::tr("Ask next time")});
+        const int answer = ask(
+            window_,
+            QObject::tr("Earmatch did not close properly, and kept the work that was not saved."),
+            {QObject::tr("Bring it back"), QObject::tr("Discard it"),
+             QObject::tr("Ask next time")});
         if (answer == 0) recovery_.restore(copy);
         if (answer == 1) Recovery::discard(copy);
     });

@@ -1,7 +1,11 @@
 #pragma once
 
+#include <QStringList>
 #include <QWidget>
 
+#include "core/base/error.h"
+#include "core/project/project.h"
+#include "ui/model/document.h"
 #include "ui/model/recovery.h"
 
 namespace earmatch {

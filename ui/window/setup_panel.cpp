@@ -1,6 +1,21 @@
 #include "ui/window/setup_panel.h"
 
+#include <QStringList>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/acoustics/layout.h"
+#include "core/analysis/report.h"
+#include "core/base/error.h"
+#include "core/project/parameter.h"
+#include "core/project/parameters.h"
+#include "core/project/project.h"
 #include "ui/array/import_dialog.h"
+#include "ui/model/designs.h"
+#include "ui/model/document.h"
+#include "ui/widgets/basics.h"
 
 namespace earmatch {
 
@@ -9,9 +24,11 @@ SetupPanel::SetupPanel(Session& session)
       array_(new Notice("arrayNotice")),
       hrtf_(new Notice("hrtfNotice")),
       design_(new Notice("designNotice")),
-      import_(button("import", tr("Import options…"), tr("Channels, units, axes, the usable band and re-timing."),
+      import_(button("import", tr("Import options…"),
+                     tr("Channels, units, axes, the usable band and re-timing."),
                      [this] { importArray(session_.project().setup.array); })),
-      importHrtf_(button("importHrtf", tr("Options…"), tr("The HRTF's directions, and the order of its ears."),
+      importHrtf_(button("importHrtf", tr("Options…"),
+                         tr("The HRTF's directions, and the order of its ears."),
                          [this] { importHrtf(session_.project().setup.hrtf); })) {
     Document& document = session.document;
     auto* form = new Form(document);
@@ -24,7 +41,8 @@ SetupPanel::SetupPanel(Session& session)
         const auto& source = std::get<std::string>(value);
         if (source == document.project().setup.hrtf.source) return;
         if (!source.empty() && source != kSphericalHead) return importHrtf(source);
-        document.edit(tr("HRTF"), [&](Project& project) { project.setup.hrtf = HrtfSpec::chosen(source); });
+        document.edit(tr("HRTF"),
+                      [&](Project& project) { project.setup.hrtf = HrtfSpec::chosen(source); });
     };
     form->add(hrtf);
     form->addWide(hrtf_);
@@ -48,17 +66,20 @@ SetupPanel::SetupPanel(Session& session)
 
 Binding SetupPanel::arrayBinding() {
     Binding binding = bindTo(session_.document, setupParameters(), "array", &Project::setup);
-    binding.filePatterns = "Arrays (*.csv *.tsv *.txt *.json *.xml *.cfg *.sofa *.mat *.h5 *.hdf5);;All files (*)";
+    binding.filePatterns =
+        "Arrays (*.csv *.tsv *.txt *.json *.xml *.cfg *.sofa *.mat *.h5 *.hdf5);;All files (*)";
     binding.choices = [this, presets = binding.info.choices] {
         std::vector<Choice> choices = presets;
-        if (!session_.project().setup.array.edited.empty()) choices.push_back({"", "Edited layout"});
+        if (!session_.project().setup.array.edited.empty())
+            choices.push_back({"", "Edited layout"});
         return choices;
     };
     binding.set = [this](const Value& value) {
         const auto& source = std::get<std::string>(value);
         if (source == session_.project().setup.array.source) return;
         if (findPreset(source) == nullptr) return importArray({source});
-        session_.document.edit(tr("Array"), [&](Project& project) { project.setup.array = {source}; });
+        session_.document.edit(tr("Array"),
+                               [&](Project& project) { project.setup.array = {source}; });
     };
     return binding;
 }
@@ -92,8 +113,10 @@ void SetupPanel::refresh() {
         }
         QStringList lines;
         if (live && topic == Topic::Array) {
-            const bool model = preset != nullptr && preset->description.find("model") != std::string::npos;
-            lines << (model ? qs(preset->description) + ": " : "") + qs(live->design->array.description()) + ".";
+            const bool model =
+                preset != nullptr && preset->description.find("model") != std::string::npos;
+            lines << (model ? qs(preset->description) + ": " : "") +
+                         qs(live->design->array.description()) + ".";
         }
         if (live && topic == Topic::Hrtf)
             lines << qs(live->design->hrtf.name + ": " + live->design->hrtf.description + ".");

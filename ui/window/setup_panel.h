@@ -1,6 +1,11 @@
 #pragma once
 
+#include <QPushButton>
+#include <QWidget>
+
+#include "core/project/project.h"
 #include "ui/model/session.h"
+#include "ui/widgets/basics.h"
 #include "ui/widgets/form.h"
 
 namespace earmatch {

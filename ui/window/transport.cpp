@@ -1,10 +1,34 @@
 #include "ui/window/transport.h"
 
+#include <QAbstractButton>
+#include <QBoxLayout>
+#include <QColor>
 #include <QEvent>
+#include <QFontMetrics>
+#include <QObject>
+#include <QPushButton>
+#include <QSizePolicy>
+#include <QString>
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
 
+#include "core/base/error.h"
+#include "core/base/numbers.h"
 #include "core/io/audio_file.h"
+#include "core/io/files.h"
 #include "core/io/miro_file.h"
+#include "core/listen/scene.h"
+#include "core/project/parameter.h"
+#include "core/project/parameters.h"
+#include "core/project/project.h"
+#include "core/sphere/direction.h"
 #include "ui/listen/scene_panel.h"
+#include "ui/model/designs.h"
+#include "ui/model/document.h"
+#include "ui/model/player.h"
+#include "ui/widgets/basics.h"
 #include "ui/widgets/head_dial.h"
 #include "ui/widgets/level_meter.h"
 #include "ui/widgets/theme.h"
@@ -12,8 +36,10 @@
 namespace earmatch {
 namespace {
 
-/// In pixels: what the parts' buttons may take of a window 1366 wide, and what each needs beside its text.
-constexpr int kPartsWidth = 940, kButtonFrame = 36;
+/// In pixels: what the paths' buttons may take of a window 1366 wide, and what each needs beside
+/// its text.
+constexpr int kPathsWidth = 940;
+constexpr int kButtonFrame = 36;
 
 /// Pins' names begin alike, with the method, so that goes first.
 QString shortened(const QString& name, const QFontMetrics& metrics, int room) {
@@ -24,7 +50,8 @@ QString shortened(const QString& name, const QFontMetrics& metrics, int room) {
 /// A preset is still the same scene when only its first source has been changed from the transport.
 bool isPreset(Scene scene, const Scene& preset) {
     // Among presets with several sources, the first one's signal may be all the difference.
-    if (count(preset.sources) > 1 && scene.sources.front().signal != preset.sources.front().signal) return false;
+    if (count(preset.sources) > 1 && scene.sources.front().signal != preset.sources.front().signal)
+        return false;
     scene.sources.front() = preset.sources.front();
     scene.commonLoudness = preset.commonLoudness;
     return scene == preset;
@@ -62,14 +89,16 @@ void useAsSound(Document& document, const Path& file) {
 Transport::Transport(Session& session)
     : session_(session),
       play_(button("play", {}, tr("Play or stop (P)."), [this] { togglePlaying(); })),
-      blind_(button("blindTest", tr("Blind test"), tr("A quick ABX or preference test between two of these."),
+      blind_(button("blindTest", tr("Blind test"),
+                    tr("A quick ABX or preference test between two of these."),
                     [this] { emit blindTestWanted(); })),
-      parts_(new QButtonGroup(this)),
-      partsRow_(row({})),
+      paths_(new QButtonGroup(this)),
+      pathsRow_(row({})),
       status_(new Notice("status")) {
     Document& document = session.document;
     Binding signal = bindTo(
-        document, sourceParameters(), "signal", [](auto& project) -> auto& { return project.scene.sources.front(); });
+        document, sourceParameters(), "signal",
+        [](auto& project) -> auto& { return project.scene.sources.front(); });
     signal.filePatterns = kSoundPatterns;
     signal.applies = [this] { return session_.project().scene.hasSources(); };
     play_->setSizePolicy(QSizePolicy::Fixed, QSizePolicy::Preferred);
@@ -81,15 +110,17 @@ Transport::Transport(Session& session)
              {formOf(document, signal, 16), 3},
              {formOf(document, directionBinding(), 22), 4},
              nullptr,
-             {formOf(document, bindTo(document, playbackParameters(), "volume", &Project::playback), 22), 4},
+             {formOf(document, bindTo(document, playbackParameters(), "volume", &Project::playback),
+                     22),
+              4},
              new LevelMeter(session.player)});
     upper->setSpacing(12);
-    setLayout(row({play_, {column({upper, row({partsRow_, blind_, {status_, 1}})}), 1}, dial}));
+    setLayout(row({play_, {column({upper, row({pathsRow_, blind_, {status_, 1}})}), 1}, dial}));
     layout()->setContentsMargins(8, 4, 8, 6);
     layout()->setSpacing(10);
     status_->setAlignment(Qt::AlignRight | Qt::AlignVCenter);
 
-    connect(parts_, &QButtonGroup::idClicked, &session.player, &Player::select);
+    connect(paths_, &QButtonGroup::idClicked, &session.player, &Player::select);
     connect(&session.player, &Player::changed, this, &Transport::refresh);
     connect(&session.designs, &Designs::updated, this, &Transport::refresh);
     connect(&document, &Document::changed, this, &Transport::refresh);
@@ -99,32 +130,37 @@ Transport::Transport(Session& session)
 Binding Transport::sceneBinding() {
     const auto current = [this]() -> std::string {
         const Scene& scene = session_.project().scene;
-        const auto preset =
-            std::ranges::find_if(scenePresets(), [&](const ScenePreset& p) { return isPreset(scene, p.scene); });
+        const auto preset = std::ranges::find_if(
+            scenePresets(), [&](const ScenePreset& p) { return isPreset(scene, p.scene); });
         return preset != scenePresets().end()                              ? preset->key
                : scene.simulated() || scene.kind == Scene::Kind::LiveInput ? ""
                                                                            : scene.file;
     };
-    Binding binding{{.key = "scene",
-                     .label = "Scene",
-                     .help = "A preset, or a file: the array's own recording, or a room measured with it.",
-                     .kind = ParameterInfo::Kind::File},
-                    current};
+    Binding binding{
+        {.key = "scene",
+         .label = "Scene",
+         .help = "A preset, or a file: the array's own recording, or a room measured with it.",
+         .kind = ParameterInfo::Kind::File},
+        current};
     binding.filePatterns = kScenePatterns;
     binding.choices = [this, current] {
         std::vector<Choice> choices;
-        for (const ScenePreset& preset : scenePresets()) choices.push_back({preset.key, preset.label});
+        for (const ScenePreset& preset : scenePresets())
+            choices.push_back({preset.key, preset.label});
         if (current().empty())
-            choices.push_back(
-                {"", session_.project().scene.kind == Scene::Kind::LiveInput ? "Live input" : "Your own scene"});
+            choices.push_back({"", session_.project().scene.kind == Scene::Kind::LiveInput
+                                       ? "Live input"
+                                       : "Your own scene"});
         return choices;
     };
     binding.set = [this, current](const Value& value) {
         const auto& key = std::get<std::string>(value);
         if (key == current()) return;
-        if (std::ranges::count(scenePresets(), key, &ScenePreset::key) == 0) return useAsScene(session_.document, key);
+        if (std::ranges::count(scenePresets(), key, &ScenePreset::key) == 0)
+            return useAsScene(session_.document, key);
         session_.document.edit(tr("Scene"), [&](Project& project) {
-            const bool alone = count(project.scene.sources) == 1 && count(presetScene(key).sources) == 1;
+            const bool alone =
+                count(project.scene.sources) == 1 && count(presetScene(key).sources) == 1;
             const std::string signal = project.scene.sources.front().signal;
             project.scene = presetScene(key);
             if (alone) project.scene.sources.front().signal = signal;
@@ -135,17 +171,23 @@ Binding Transport::sceneBinding() {
 
 Binding Transport::directionBinding() {
     const auto offset = [this] {
-        return session_.project().scene.sources.front().positionM - session_.project().scene.listenerM;
+        return session_.project().scene.sources.front().positionM -
+               session_.project().scene.listenerM;
     };
     const auto turn = [this, offset](const Value& value) {
         Vec3 to = direction(std::get<double>(value), elevationDeg(offset())) * length(offset());
         session_.document.edit(tr("Direction"), [&](Project& project) {
             Scene& scene = project.scene;
             // It comes closer where a wall is in the way.
-            for (int axis = 0; axis < 2 && scene.kind == Scene::Kind::Room; ++axis) {
-                const double free =
-                    (to[axis] > 0 ? scene.room.sizeM[axis] - scene.listenerM[axis] : scene.listenerM[axis]) - 0.05;
-                if (std::abs(to[axis]) > free && free > 0.1) to = to * (free / std::abs(to[axis]));
+            if (scene.kind == Scene::Kind::Room) {
+                for (int axis = 0; axis < 2; ++axis) {
+                    const double free =
+                        (to[axis] > 0 ? scene.room.sizeM[axis] - scene.listenerM[axis]
+                                      : scene.listenerM[axis]) -
+                        0.05;
+                    if (std::abs(to[axis]) > free && free > 0.1)
+                        to = to * (free / std::abs(to[axis]));
+                }
             }
             scene.sources.front().positionM = scene.listenerM + to;
         });
@@ -170,27 +212,30 @@ void Transport::refresh() {
     const Player& player = session_.player;
     std::vector<Shown> shown = session_.designs.all();
     shown.insert(shown.begin(), {{}, tr("Reference"), theme::kReference});
-    while (parts_->buttons().size() > count(shown)) delete parts_->buttons().back();
-    for (int part = 0; part < count(shown); ++part) {
-        if (parts_->button(part) == nullptr) {
+    while (paths_->buttons().size() > count(shown)) delete paths_->buttons().back();
+    for (int path = 0; path < count(shown); ++path) {
+        if (paths_->button(path) == nullptr) {
             auto* made = new QPushButton;
-            made->setObjectName(QString("part%1").arg(part));
+            made->setObjectName(QString("path%1").arg(path));
             made->setCheckable(true);
             made->setMinimumWidth(50);
-            parts_->addButton(made, part);
-            partsRow_->addWidget(made);
+            paths_->addButton(made, path);
+            pathsRow_->addWidget(made);
         }
-        QAbstractButton* choice = parts_->button(part);
-        const QString problem = player.problemOf(part);
-        const int room = std::min(9 * fontMetrics().height(), kPartsWidth / count(shown) - kButtonFrame);
-        choice->setText(asButtonText(shortened(shown[part].name, fontMetrics(), room)));
-        choice->setToolTip(asTooltip(!problem.isEmpty() ? problem
-                                                        : tr("%1 (key %2). S switches to the next.")
-                                                              .arg(part == 0 ? tr("The true HRTF") : shown[part].name)
-                                                              .arg(part + 1)));
-        choice->setEnabled(problem.isEmpty() || part == player.part());
-        choice->setChecked(part == player.part());
-        if (const QColor colour = theme::colour(shown[part].colour); choice->property("colour") != colour) {
+        QAbstractButton* choice = paths_->button(path);
+        const QString problem = player.problemOf(path);
+        const int room =
+            std::min(9 * fontMetrics().height(), kPathsWidth / count(shown) - kButtonFrame);
+        choice->setText(asButtonText(shortened(shown[path].name, fontMetrics(), room)));
+        choice->setToolTip(asTooltip(
+            !problem.isEmpty() ? problem
+                               : tr("%1 (key %2). S switches to the next.")
+                                     .arg(path == 0 ? tr("The true HRTF") : shown[path].name)
+                                     .arg(path + 1)));
+        choice->setEnabled(problem.isEmpty() || path == player.path());
+        choice->setChecked(path == player.path());
+        if (const QColor colour = theme::colour(shown[path].colour);
+            choice->property("colour") != colour) {
             choice->setProperty("colour", colour);
             choice->setIcon(swatch(colour));
         }

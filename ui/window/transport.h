@@ -1,8 +1,15 @@
 #pragma once
 
+#include <QBoxLayout>
 #include <QButtonGroup>
+#include <QEvent>
+#include <QPushButton>
+#include <QWidget>
 
+#include "core/base/error.h"
+#include "ui/model/document.h"
 #include "ui/model/session.h"
+#include "ui/widgets/basics.h"
 #include "ui/widgets/form.h"
 
 namespace earmatch {
@@ -27,12 +34,13 @@ private:
 
     Session& session_;
     QPushButton *play_, *blind_;
-    QButtonGroup* parts_;
-    QBoxLayout* partsRow_;
+    QButtonGroup* paths_;
+    QBoxLayout* pathsRow_;
     Notice* status_;
 };
 
-/// A sound with more than two channels becomes the array's recording, and any other the first source's signal.
+/// A sound with more than two channels becomes the array's recording, and any other the first
+/// source's signal.
 void useAsSound(Document& document, const Path& file);
 /// A recording, or a measured room. One that comes with its array's geometry brings that along.
 void useAsScene(Document& document, const Path& file);

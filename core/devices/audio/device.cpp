@@ -1,6 +1,8 @@
 #include "core/devices/audio/device.h"
 
+#include <fmt/format.h>
 #include <algorithm>
+#include <cstddef>
 
 #include "core/base/error.h"
 #include "core/base/numbers.h"
@@ -56,12 +58,13 @@ std::string systemInName(const std::string& name) {
 
 const AudioDevice* chooseOutput(const AudioDevices& devices, const std::string& name) {
     const AudioDevice* output = defaultAmong(devices, [&](const AudioDevice& device) {
-        return device.direction == AudioDevice::Direction::Output && (name.empty() || device.isNamed(name));
+        return device.direction == AudioDevice::Direction::Output &&
+               (name.empty() || device.isNamed(name));
     });
     if (output != nullptr && output->channels < kEars) {
         fail(
-            "The audio device {} has one channel, and two ears need two. Switch it to stereo (a Bluetooth headset is "
-            "mono while its microphone is on), or choose another output.",
+            "The audio device {} has one channel, and two ears need two. Switch it to stereo (a "
+            "Bluetooth headset is mono while its microphone is on), or choose another output.",
             output->name());
     }
     return output;
@@ -74,8 +77,8 @@ const AudioDevice* chooseInput(const AudioDevices& devices, const std::string& n
     });
     if (input != nullptr && input->channels < channels) {
         fail(
-            "The input {} has {} channel{}, but the array needs {}. Switch it to a profile with all its channels, or "
-            "choose another input.",
+            "The input {} has {} channel{}, but the array needs {}. Switch it to a profile with "
+            "all its channels, or choose another input.",
             input->name(), input->channels, input->channels == 1 ? "" : "s", channels);
     }
     return input;

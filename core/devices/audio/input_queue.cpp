@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <cstddef>
 #include <utility>
 
 #include "core/base/numbers.h"
@@ -48,7 +49,8 @@ bool InputQueue::pull(std::span<float> out) {
     if (gathering_) {
         std::ranges::fill(out, 0.0F);
     } else {
-        for (int n = 0; n < frames; ++n) std::copy_n(frameAt(pulled_++), channels_, &out[n * channels_]);
+        for (int n = 0; n < frames; ++n)
+            std::copy_n(frameAt(pulled_++), channels_, &out[n * channels_]);
     }
     const bool followsOn = !std::exchange(broken_, false);
     dropSurplus(frames);
@@ -56,7 +58,8 @@ bool InputQueue::pull(std::span<float> out) {
 }
 
 void InputQueue::dropSurplus(int pulledFrames) {
-    // What was never needed for a whole ring's length, a second or more, is only delay: the input's clock is faster.
+    // What was never needed for a whole ring's length, a second or more, is only delay: the input's
+    // clock is faster.
     leastHeld_ = std::min(leastHeld_, heldFrames());
     watchedFrames_ += pulledFrames;
     if (watchedFrames_ < capacity_) return;

@@ -6,16 +6,18 @@
 
 namespace earmatch {
 
-/// Carries a live input to an output that runs on another clock and takes its samples in other bursts.
+/// Carries a live input to an output that runs on another clock and takes its samples in other
+/// bursts.
 ///
-/// It holds a cushion of frames against those bursts. Running dry gives silence until a larger cushion has gathered.
-/// Frames that the output never gets to are dropped, so that the delay stays bounded. All channels always move
-/// together. For one thread; it allocates only when it is made.
+/// It holds a cushion of frames against those bursts. Running dry gives silence until a larger
+/// cushion has gathered. Frames that the output never gets to are dropped, so that the delay stays
+/// bounded. All channels always move together. For one thread; it allocates only when it is made.
 class InputQueue {
 public:
     InputQueue(int channels, int rateHz, int cushionFrames);
 
-    /// Takes the first `channels` of each frame of `width` interleaved samples. Null stands for silence.
+    /// Takes the first `channels` of each frame of `width` interleaved samples. Null stands for
+    /// silence.
     void push(const float* samples, int width, int frames);
     /// Fills `out` with interleaved frames. False if they do not follow on from the last ones.
     bool pull(std::span<float> out);

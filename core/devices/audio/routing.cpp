@@ -1,10 +1,15 @@
 #include "core/devices/audio/routing.h"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <chrono>
+#include <cstddef>
+#include <iterator>
+#include <stdexcept>
 #include <utility>
 
 #include "core/base/error.h"
+#include "core/devices/audio/device.h"
 #include "core/devices/audio/sound_system.h"
 #include "core/devices/audio/timed_call.h"
 
@@ -16,7 +21,8 @@ constexpr auto kCallPatience = kSoundSystemPatience + std::chrono::seconds(1);
 /// Nothing depends on a close, and someone may be waiting to quit.
 constexpr std::chrono::seconds kClosePatience{1};
 
-/// In order of preference. PulseAudio's protocol knows the desktop's default device and its sockets, also on PipeWire.
+/// In order of preference. PulseAudio's protocol knows the desktop's default device and its
+/// sockets, also on PipeWire.
 std::vector<SoundSystem> soundSystems() {
     std::vector<SoundSystem> systems;
 #ifdef __linux__
@@ -38,16 +44,22 @@ AudioDevices finishScan(const SoundSystem& system, TimedCall<AudioDevices> scan)
     try {
         return scan.get();
     } catch (const Unanswered&) {
-        fail("The sound system {} does not answer. Restart it, or choose a device of another system.", system.key);
+        fail(
+            "The sound system {} does not answer. Restart it, or choose a device of another "
+            "system.",
+            system.key);
     }
 }
 
 /// The system that the names call for; empty if any will do.
 std::string systemCalledFor(const std::string& output, const std::string& input) {
-    const std::string outputs = systemInName(output), inputs = systemInName(input);
+    const std::string outputs = systemInName(output);
+    const std::string inputs = systemInName(input);
     if (!outputs.empty() && !inputs.empty() && outputs != inputs) {
-        fail("The output {} and the input {} belong to different sound systems. Choose both from one of them.", output,
-             input);
+        fail(
+            "The output {} and the input {} belong to different sound systems. Choose both from "
+            "one of them.",
+            output, input);
     }
     return output.empty() ? inputs : outputs;
 }
@@ -65,7 +77,8 @@ AudioDeviceList listAudioDevices() {
     AudioDeviceList list;
     for (std::size_t i = 0; i < systems.size(); ++i) {
         try {
-            std::ranges::copy(finishScan(systems[i], std::move(scans[i])), std::back_inserter(list.devices));
+            std::ranges::copy(finishScan(systems[i], std::move(scans[i])),
+                              std::back_inserter(list.devices));
         } catch (const InputError& error) {
             list.problems.emplace_back(error.what());
         }
@@ -82,12 +95,14 @@ StreamRequest chooseDevices(const Playback& playback, int rateHz, int inputChann
         const AudioDevices devices = finishScan(system, startScan(system));
         const AudioDevice* output = chooseOutput(devices, playback.device);
         if (output == nullptr) continue;
-        StreamRequest request{.output = *output, .rateHz = rateHz, .bufferFrames = playback.bufferFrames};
+        StreamRequest request{
+            .output = *output, .rateHz = rateHz, .bufferFrames = playback.bufferFrames};
         if (inputChannels == 0) return request;
 
         if (inputChannels > system.mostChannels) {
             tooNarrow = fmt::format(
-                "{} carries at most {} channels, and the array needs {}. Choose its devices under PipeWire or JACK.",
+                "{} carries at most {} channels, and the array needs {}. Choose its devices under "
+                "PipeWire or JACK.",
                 system.key, system.mostChannels, inputChannels);
             continue;
         }
@@ -95,8 +110,8 @@ StreamRequest chooseDevices(const Playback& playback, int rateHz, int inputChann
         if (input == nullptr && !inputName.empty()) failAsMissing(inputName);
         if (input == nullptr && !tooNarrow.empty()) continue;
         if (input == nullptr) {
-            fail("No input of {} channels goes with {}. Connect the array, or choose its device.", inputChannels,
-                 output->name());
+            fail("No input of {} channels goes with {}. Connect the array, or choose its device.",
+                 inputChannels, output->name());
         }
         request.input = *input;
         request.inputChannels = inputChannels;
@@ -105,8 +120,11 @@ StreamRequest chooseDevices(const Playback& playback, int rateHz, int inputChann
     if (!tooNarrow.empty()) throw InputError(tooNarrow);
     if (!playback.device.empty()) failAsMissing(playback.device);
     if (!calledFor.empty())
-        fail("{} has no output to go with the input {}. Start it, or choose another input.", calledFor, inputName);
-    fail("No audio output was found, so nothing can be played. Connect one; all else works without it.");
+        fail("{} has no output to go with the input {}. Start it, or choose another input.",
+             calledFor, inputName);
+    fail(
+        "No audio output was found, so nothing can be played. Connect one; all else works without "
+        "it.");
 }
 
 std::unique_ptr<AudioStream> openAudioStream(const StreamRequest& request) {
@@ -118,7 +136,8 @@ std::unique_ptr<AudioStream> openAudioStream(const StreamRequest& request) {
         return TimedCall<std::unique_ptr<AudioStream>>(kCallPatience, open).get();
     } catch (const std::runtime_error& error) {
         fail("The audio device {}{} cannot be opened ({}). Choose another device or buffer size.",
-             request.output.name(), request.input ? " with the input " + request.input->name() : "", error.what());
+             request.output.name(), request.input ? " with the input " + request.input->name() : "",
+             error.what());
     }
 }
 

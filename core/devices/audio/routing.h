@@ -4,11 +4,12 @@
 #include <string>
 #include <vector>
 
-#include "core/audition/playback.h"
+#include "core/devices/audio/device.h"
 #include "core/devices/audio/stream.h"
+#include "core/listen/playback.h"
 
-/// Finds, opens and closes the devices of every sound system. Any thread may call these. Each may take some seconds,
-/// but none waits for ever, whatever a server or a driver does.
+/// Finds, opens and closes the devices of every sound system. Any thread may call these. Each may
+/// take some seconds, but none waits for ever, whatever a server or a driver does.
 namespace earmatch {
 
 struct AudioDeviceList {
@@ -19,8 +20,8 @@ struct AudioDeviceList {
 };
 AudioDeviceList listAudioDevices();
 
-/// The devices that `playback` names, or the defaults. An output and an input are always of one system, so naming
-/// either chooses it. Refuses a device that is missing or has too few channels.
+/// The devices that `playback` names, or the defaults. An output and an input are always of one
+/// system, so naming either chooses it. Refuses a device that is missing or has too few channels.
 StreamRequest chooseDevices(const Playback& playback, int rateHz, int inputChannels);
 
 /// Refuses devices that cannot be opened.

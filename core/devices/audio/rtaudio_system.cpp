@@ -1,25 +1,34 @@
 #include <RtAudio.h>
-
 #include <algorithm>
 #include <atomic>
+#include <chrono>
+#include <cmath>
 #include <cstdint>
 #include <cstdlib>
+#include <exception>
+#include <memory>
 #include <mutex>
+#include <optional>
 #include <stdexcept>
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "core/base/numbers.h"
+#include "core/devices/audio/device.h"
 #include "core/devices/audio/sound_system.h"
+#include "core/devices/audio/stream.h"
 #include "core/devices/audio/timed_call.h"
 
 namespace earmatch {
 namespace {
 
-/// RtAudio 5's error callback carries no pointer to its stream, and only one stream plays at a time.
+/// RtAudio 5's error callback carries no pointer to its stream, and only one stream plays at a
+/// time.
 std::atomic<int> rtAudioErrors = 0;
 
-/// RtAudio keeps some of its lists in globals with no lock, and finds a device's channels by opening it. So scanning,
-/// opening and closing take turns.
+/// RtAudio keeps some of its lists in globals with no lock, and finds a device's channels by
+/// opening it. So scanning, opening and closing take turns.
 std::unique_lock<std::timed_mutex> takeTurnAtRtAudio() {
     static std::timed_mutex turn;
     std::unique_lock lock(turn, std::chrono::system_clock::now() + kSoundSystemPatience);
@@ -30,7 +39,8 @@ std::unique_lock<std::timed_mutex> takeTurnAtRtAudio() {
 /// RtAudio 5 throws and numbers its devices from 0. RtAudio 6 returns codes and has opaque ids.
 #ifdef RTAUDIO_VERSION_MAJOR
 std::unique_ptr<RtAudio> connectTo(RtAudio::Api api) {
-    return std::make_unique<RtAudio>(api, [](RtAudioErrorType, const std::string&) { ++rtAudioErrors; });
+    return std::make_unique<RtAudio>(api,
+                                     [](RtAudioErrorType, const std::string&) { ++rtAudioErrors; });
 }
 
 std::vector<unsigned> idsOf(RtAudio& audio) {
@@ -39,7 +49,8 @@ std::vector<unsigned> idsOf(RtAudio& audio) {
 
 template <class... Arguments>
 void openStream(RtAudio& audio, Arguments... arguments) {
-    if (audio.openStream(arguments...) != RTAUDIO_NO_ERROR) throw std::runtime_error(audio.getErrorText());
+    if (audio.openStream(arguments...) != RTAUDIO_NO_ERROR)
+        throw std::runtime_error(audio.getErrorText());
 }
 
 void startStream(RtAudio& audio) {
@@ -76,7 +87,8 @@ AudioDevices rtAudioDevices(RtAudio::Api api) {
         const std::unique_ptr<RtAudio> audio = connectTo(api);
         for (const unsigned id : idsOf(*audio)) {
             const RtAudio::DeviceInfo info = audio->getDeviceInfo(id);
-            const auto add = [&](AudioDevice::Direction direction, unsigned channels, bool isDefault) {
+            const auto add = [&](AudioDevice::Direction direction, unsigned channels,
+                                 bool isDefault) {
                 if (info.name.empty() || channels == 0) return;
                 devices.push_back({.system = system,
                                    .id = std::to_string(id),
@@ -111,12 +123,14 @@ public:
         options.priority = kRealTimePriority;
         options.numberOfBuffers = kBuffers;
         auto frames = static_cast<unsigned>(request.bufferFrames);
-        openStream(*audio_, &out, request.input ? &in : nullptr, RTAUDIO_FLOAT32, static_cast<unsigned>(rateHz()),
-                   &frames, &onBuffer, this, &options);
-        if (!audio_->isStreamOpen()) throw std::runtime_error("the sound system refused the stream");
+        openStream(*audio_, &out, request.input ? &in : nullptr, RTAUDIO_FLOAT32,
+                   static_cast<unsigned>(rateHz()), &frames, &onBuffer, this, &options);
+        if (!audio_->isStreamOpen())
+            throw std::runtime_error("the sound system refused the stream");
 
         const int bufferFrames = static_cast<int>(frames);
-        setBuffer(bufferFrames, std::max(static_cast<int>(audio_->getStreamLatency()), kBuffers * bufferFrames));
+        setBuffer(bufferFrames,
+                  std::max(static_cast<int>(audio_->getStreamLatency()), kBuffers * bufferFrames));
         startStream(*audio_);
     }
 
@@ -130,10 +144,12 @@ public:
     }
 
 private:
-    static int onBuffer(void* out, void* in, unsigned frames, double /*time*/, RtAudioStreamStatus status, void* self) {
+    static int onBuffer(void* out, void* in, unsigned frames, double /*time*/,
+                        RtAudioStreamStatus status, void* self) {
         auto& stream = *static_cast<RtAudioStream*>(self);
         stream.noteTrouble(status != 0, static_cast<int>(frames));
-        stream.process(static_cast<const float*>(in), static_cast<float*>(out), static_cast<int>(frames));
+        stream.process(static_cast<const float*>(in), static_cast<float*>(out),
+                       static_cast<int>(frames));
         return 0;
     }
 
@@ -142,7 +158,8 @@ private:
         std::optional<unsigned> found;
         for (const unsigned id : idsOf(*audio_)) {
             const bool sameId = std::to_string(id) == device.id;
-            if (audio_->getDeviceInfo(id).name == device.description && (!found || sameId)) found = id;
+            if (audio_->getDeviceInfo(id).name == device.description && (!found || sameId))
+                found = id;
         }
         if (!found) throw std::runtime_error("it has gone away");
         RtAudio::StreamParameters parameters;
@@ -151,7 +168,8 @@ private:
         return parameters;
     }
 
-    /// Of the rates that the output and any input both have, the nearest to the one that was asked for.
+    /// Of the rates that the output and any input both have, the nearest to the one that was asked
+    /// for.
     int nearestRate(const StreamRequest& request) const {
         const auto ratesOf = [&](const AudioDevice& device) {
             return audio_->getDeviceInfo(parametersOf(device, 0).deviceId).sampleRates;
@@ -160,14 +178,19 @@ private:
         if (rates.empty()) return request.rateHz;
         if (request.input) {
             const std::vector<unsigned> inputRates = ratesOf(*request.input);
-            std::erase_if(rates, [&](unsigned rate) { return std::ranges::count(inputRates, rate) == 0; });
-            if (rates.empty()) throw std::runtime_error("it has no sample rate in common with the input");
+            std::erase_if(rates,
+                          [&](unsigned rate) { return std::ranges::count(inputRates, rate) == 0; });
+            if (rates.empty())
+                throw std::runtime_error("it has no sample rate in common with the input");
         }
-        const auto distance = [&](unsigned rate) { return std::abs(static_cast<int>(rate) - request.rateHz); };
+        const auto distance = [&](unsigned rate) {
+            return std::abs(static_cast<int>(rate) - request.rateHz);
+        };
         return static_cast<int>(std::ranges::min(rates, {}, distance));
     }
 
-    /// RtAudio goes on calling back for a device that has gone, with an error or a dropout for every buffer.
+    /// RtAudio goes on calling back for a device that has gone, with an error or a dropout for
+    /// every buffer.
     void noteTrouble(bool droppedOut, int frames) {
         if (droppedOut) countDropout();
         const int errors = rtAudioErrors;
@@ -196,10 +219,12 @@ std::vector<SoundSystem> rtAudioSystems() {
     std::vector<SoundSystem> systems;
     for (const RtAudio::Api api : apis) {
         if (!isLeftToRtAudio(api)) continue;
-        systems.push_back(
-            {.key = RtAudio::getApiDisplayName(api),
-             .devices = [api] { return rtAudioDevices(api); },
-             .open = [api](const StreamRequest& request) { return std::make_unique<RtAudioStream>(api, request); }});
+        systems.push_back({.key = RtAudio::getApiDisplayName(api),
+                           .devices = [api] { return rtAudioDevices(api); },
+                           .open =
+                               [api](const StreamRequest& request) {
+                                   return std::make_unique<RtAudioStream>(api, request);
+                               }});
     }
     return systems;
 }

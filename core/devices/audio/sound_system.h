@@ -6,11 +6,13 @@
 #include <vector>
 
 #include "core/base/limits.h"
+#include "core/devices/audio/device.h"
 #include "core/devices/audio/stream.h"
 
 namespace earmatch {
 
-/// A sound server or a driver interface. Its functions may block for ever, so they are called through TimedCall.
+/// A sound server or a driver interface. Its functions may block for ever, so they are called
+/// through TimedCall.
 struct SoundSystem {
     std::string key;  // ends its devices' names, which projects store, so it never changes
     int mostChannels = limits::kMicrophones;
@@ -20,7 +22,8 @@ struct SoundSystem {
     std::function<std::unique_ptr<AudioStream>(const StreamRequest&)> open;
 };
 
-/// The three servers of Linux are spoken to directly; the top of each one's source says what RtAudio cannot do there.
+/// The three servers of Linux are spoken to directly; the top of each one's source says what
+/// RtAudio cannot do there.
 SoundSystem pulseSystem();
 SoundSystem pipeWireSystem();
 SoundSystem jackSystem();

@@ -9,7 +9,8 @@
 namespace earmatch {
 namespace {
 
-/// Planar buffers are interleaved this many frames at a time, so a server may change its buffer size freely.
+/// Planar buffers are interleaved this many frames at a time, so a server may change its buffer
+/// size freely.
 constexpr int kInterleavedFrames = 256;
 
 }  // namespace
@@ -49,7 +50,8 @@ void AudioStream::setBuffer(int bufferFrames, int latencyFrames) {
 
 void AudioStream::process(const float* in, float* out, int frames) noexcept {
     progressed_ = true;
-    // The flag goes up before the pointer is read, so detach() either hides the callback or sees the flag.
+    // The flag goes up before the pointer is read, so detach() either hides the callback or sees
+    // the flag.
     inCallback_ = true;
     AudioCallback* callback = callback_;
     if (callback != nullptr && fault_ == StreamFault::None) {
@@ -60,13 +62,15 @@ void AudioStream::process(const float* in, float* out, int frames) noexcept {
     inCallback_ = false;
 }
 
-void AudioStream::processPlanar(std::span<const float* const> in, std::span<float* const> out, int frames) noexcept {
+void AudioStream::processPlanar(std::span<const float* const> in, std::span<float* const> out,
+                                int frames) noexcept {
     assert(count(in) == inputChannels_ && count(out) == kEars);
     for (int start = 0; start < frames; start += kInterleavedFrames) {
         const int size = std::min(kInterleavedFrames, frames - start);
         for (int channel = 0; channel < inputChannels_; ++channel) {
             for (int n = 0; n < size; ++n)
-                interleavedIn_[n * inputChannels_ + channel] = in[channel] != nullptr ? in[channel][start + n] : 0;
+                interleavedIn_[n * inputChannels_ + channel] =
+                    in[channel] != nullptr ? in[channel][start + n] : 0;
         }
         process(interleavedIn_.data(), interleavedOut_.data(), size);
         for (int ear = 0; ear < kEars; ++ear) {

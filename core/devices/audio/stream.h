@@ -11,25 +11,29 @@
 
 namespace earmatch {
 
-/// How long a sound system may take over one answer. Bluetooth and HDMI outputs can need two seconds to wake.
+/// How long a sound system may take over one answer. Bluetooth and HDMI outputs can need two
+/// seconds to wake.
 constexpr std::chrono::seconds kSoundSystemPatience{4};
-/// For an audio thread that no server schedules: above all ordinary threads, and below the drivers of sound cards.
+/// For an audio thread that no server schedules: above all ordinary threads, and below the drivers
+/// of sound cards.
 constexpr int kRealTimePriority = 20;
 
 /// What a stream calls from its real-time thread.
 class AudioCallback {
 public:
     virtual ~AudioCallback() = default;
-    /// `in` has the stream's input channels interleaved, or is null if it has none. `out` has two, left first.
+    /// `in` has the stream's input channels interleaved, or is null if it has none. `out` has two,
+    /// left first.
     virtual void process(const float* in, float* out, int frames) noexcept = 0;
 };
 
 struct StreamRequest {
     AudioDevice output;
-    /// Channel n of the stream is channel n of this device, whatever loudspeaker position the system gives it.
+    /// Channel n of the stream is channel n of this device, whatever loudspeaker position the
+    /// system gives it.
     std::optional<AudioDevice> input;
     int inputChannels = 0;
-    /// Wishes: the stream says what it got.
+    /// Requests: the stream says what it got.
     int rateHz = 48'000;
     int bufferFrames = 256;
 };
@@ -44,8 +48,9 @@ enum class StreamFault {
     Stalled,
 };
 
-/// A running stream of one sound system. It plays silence while no callback is attached, and for good after a fault.
-/// Destroying it closes the device, and may block for as long as the sound system does.
+/// A running stream of one sound system. It plays silence while no callback is attached, and for
+/// good after a fault. Destroying it closes the device, and may block for as long as the sound
+/// system does.
 class AudioStream {
 public:
     explicit AudioStream(const StreamRequest& request);
@@ -54,7 +59,8 @@ public:
     virtual ~AudioStream() = default;
 
     void attach(AudioCallback& callback) { callback_ = &callback; }
-    /// Once this returns, the callback is not running and is not called again. It never waits for the sound system.
+    /// Once this returns, the callback is not running and is not called again. It never waits for
+    /// the sound system.
     void detach();
 
     int rateHz() const { return rateHz_; }
@@ -78,10 +84,11 @@ protected:
     void setBuffer(int bufferFrames, int latencyFrames);
     int inputChannels() const { return inputChannels_; }
 
-    /// Runs the callback, on interleaved samples or on one buffer for each channel. A null buffer is a port with no
-    /// link. Neither allocates or locks.
+    /// Runs the callback, on interleaved samples or on one buffer for each channel. A null buffer
+    /// is a port with no link. Neither allocates or locks.
     void process(const float* in, float* out, int frames) noexcept;
-    void processPlanar(std::span<const float* const> in, std::span<float* const> out, int frames) noexcept;
+    void processPlanar(std::span<const float* const> in, std::span<float* const> out,
+                       int frames) noexcept;
 
 private:
     using Clock = std::chrono::steady_clock;

@@ -15,12 +15,13 @@ public:
     Unanswered() : std::runtime_error("it does not answer") {}
 };
 
-/// Runs `work` on a thread that nobody joins. SIGPIPE is blocked there and in the threads that it starts, since
-/// libraries write to the sockets of servers that may have died.
+/// Runs `work` on a thread that nobody joins. SIGPIPE is blocked there and in the threads that it
+/// starts, since libraries write to the sockets of servers that may have died.
 void runDetached(std::function<void()> work);
 
-/// A call into a driver or a server, which may never return. It runs on a thread of its own, and is left behind if it
-/// is late, so `work` must own all that it uses. A result that comes late is destroyed on that thread.
+/// A call into a driver or a server, which may never return. It runs on a thread of its own, and is
+/// left behind if it is late, so `work` must own all that it uses. A result that comes late is
+/// destroyed on that thread.
 template <class Result>
 class TimedCall {
 public:

@@ -1,16 +1,21 @@
-// RtAudio gives up when a JACK server changes its buffer size, and does not notice when the ports that it plays to go
-// away. Here a device is a JACK client, and its channels are that client's audio ports in order.
+// RtAudio gives up when a JACK server changes its buffer size, and does not notice when the ports
+// that it plays to go away. Here a device is a JACK client, and its channels are that client's
+// audio ports in order.
 
 #include <fmt/format.h>
 #include <jack/jack.h>
-
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <memory>
 #include <stdexcept>
+#include <string>
+#include <vector>
 
 #include "core/base/numbers.h"
+#include "core/devices/audio/device.h"
 #include "core/devices/audio/sound_system.h"
+#include "core/devices/audio/stream.h"
 
 namespace earmatch {
 namespace {
@@ -53,18 +58,21 @@ AudioDevices jackDevices() {
     if (!client) return devices;
     for (const auto direction : {AudioDevice::Direction::Output, AudioDevice::Direction::Input}) {
         const std::vector<std::string> ports = portsWith(client.get(), portFlagOf(direction));
-        const std::vector<std::string> physical = portsWith(client.get(), portFlagOf(direction) | JackPortIsPhysical);
+        const std::vector<std::string> physical =
+            portsWith(client.get(), portFlagOf(direction) | JackPortIsPhysical);
         std::vector<std::string> owners;
         for (const std::string& port : ports) {
             const std::string owner = ownerOf(port);
-            if (owner.starts_with(kJackClientName) || std::ranges::count(owners, owner) > 0) continue;
+            if (owner.starts_with(kJackClientName) || std::ranges::count(owners, owner) > 0)
+                continue;
             owners.push_back(owner);
-            devices.push_back({.system = kJackKey,
-                               .id = owner,
-                               .description = owner,
-                               .direction = direction,
-                               .channels = static_cast<int>(std::ranges::count(ports, owner, ownerOf)),
-                               .isDefault = !physical.empty() && ownerOf(physical.front()) == owner});
+            devices.push_back(
+                {.system = kJackKey,
+                 .id = owner,
+                 .description = owner,
+                 .direction = direction,
+                 .channels = static_cast<int>(std::ranges::count(ports, owner, ownerOf)),
+                 .isDefault = !physical.empty() && ownerOf(physical.front()) == owner});
         }
     }
     return devices;
@@ -73,12 +81,15 @@ AudioDevices jackDevices() {
 class JackStream final : public AudioStream {
 public:
     explicit JackStream(const StreamRequest& request)
-        : AudioStream(request), inputBuffers_(request.inputChannels), client_(connectToJack(kJackClientName)) {
+        : AudioStream(request),
+          inputBuffers_(request.inputChannels),
+          client_(connectToJack(kJackClientName)) {
         if (!client_) throw std::runtime_error("the JACK server has gone away");
         setRate(static_cast<int>(jack_get_sample_rate(client_.get())));
         headphonePorts_ = portsOf(request.output, kEars);
         if (request.input) microphonePorts_ = portsOf(*request.input, request.inputChannels);
-        for (const char* name : {"left", "right"}) outputs_.push_back(registerPort(name, JackPortIsOutput));
+        for (const char* name : {"left", "right"})
+            outputs_.push_back(registerPort(name, JackPortIsOutput));
         for (int m = 0; m < request.inputChannels; ++m)
             inputs_.push_back(registerPort(fmt::format("microphone_{}", m + 1), JackPortIsInput));
 
@@ -86,9 +97,12 @@ public:
         jack_set_xrun_callback(client_.get(), onXrun, this);
         jack_set_sample_rate_callback(client_.get(), onRate, this);
         jack_on_shutdown(client_.get(), onShutdown, this);
-        if (jack_activate(client_.get()) != 0) throw std::runtime_error("JACK did not start the client");
-        for (int ear = 0; ear < kEars; ++ear) link(jack_port_name(outputs_[ear]), headphonePorts_[ear]);
-        for (int m = 0; m < request.inputChannels; ++m) link(microphonePorts_[m], jack_port_name(inputs_[m]));
+        if (jack_activate(client_.get()) != 0)
+            throw std::runtime_error("JACK did not start the client");
+        for (int ear = 0; ear < kEars; ++ear)
+            link(jack_port_name(outputs_[ear]), headphonePorts_[ear]);
+        for (int m = 0; m < request.inputChannels; ++m)
+            link(microphonePorts_[m], jack_port_name(inputs_[m]));
         noteBuffer();
     }
 
@@ -102,7 +116,8 @@ private:
     }
 
     jack_port_t* registerPort(const std::string& name, unsigned long flags) const {
-        jack_port_t* port = jack_port_register(client_.get(), name.c_str(), JACK_DEFAULT_AUDIO_TYPE, flags, 0);
+        jack_port_t* port =
+            jack_port_register(client_.get(), name.c_str(), JACK_DEFAULT_AUDIO_TYPE, flags, 0);
         if (port == nullptr) throw std::runtime_error("the JACK server has no ports to spare");
         return port;
     }
@@ -110,7 +125,8 @@ private:
     void link(const std::string& from, const std::string& to) const {
         const int status = jack_connect(client_.get(), from.c_str(), to.c_str());
         // A patch bay may have made the link first.
-        if (status != 0 && status != EEXIST) throw std::runtime_error("JACK did not link " + from + " to " + to);
+        if (status != 0 && status != EEXIST)
+            throw std::runtime_error("JACK did not link " + from + " to " + to);
     }
 
     static int onCycle(jack_nframes_t frames, void* self) {
@@ -119,7 +135,8 @@ private:
             return static_cast<float*>(jack_port_get_buffer(port, frames));
         };
         std::ranges::transform(stream.inputs_, stream.inputBuffers_.begin(), bufferOf);
-        const std::array<float*, kEars> outputs = {bufferOf(stream.outputs_[0]), bufferOf(stream.outputs_[1])};
+        const std::array<float*, kEars> outputs = {bufferOf(stream.outputs_[0]),
+                                                   bufferOf(stream.outputs_[1])};
         stream.processPlanar(stream.inputBuffers_, outputs, static_cast<int>(frames));
         return 0;
     }
@@ -135,7 +152,9 @@ private:
         return 0;
     }
 
-    static void onShutdown(void* self) { static_cast<JackStream*>(self)->report(StreamFault::OutputGone); }
+    static void onShutdown(void* self) {
+        static_cast<JackStream*>(self)->report(StreamFault::OutputGone);
+    }
 
     void noteBuffer() {
         jack_latency_range_t toDevice{};
@@ -144,11 +163,13 @@ private:
         setBuffer(frames, std::max(frames, static_cast<int>(toDevice.max)));
     }
 
-    /// Users may link the ports anew as they please; only the end of a device is a fault. These calls read shared
-    /// memory, and ask nothing of the server.
+    /// Users may link the ports anew as they please; only the end of a device is a fault. These
+    /// calls read shared memory, and ask nothing of the server.
     void lookForFaults() override {
         const std::vector<std::string> ports = portsWith(client_.get(), 0);
-        const auto isGone = [&](const std::string& port) { return std::ranges::count(ports, port) == 0; };
+        const auto isGone = [&](const std::string& port) {
+            return std::ranges::count(ports, port) == 0;
+        };
         if (std::ranges::any_of(headphonePorts_, isGone)) report(StreamFault::OutputGone);
         if (std::ranges::any_of(microphonePorts_, isGone)) report(StreamFault::InputGone);
         noteBuffer();

@@ -22,8 +22,8 @@ namespace {
 void initialisePipeWire() {
     static std::once_flag once;
     std::call_once(once, [] {
-        // Where only its library is installed, PipeWire complains of each file that it lacks. PIPEWIRE_DEBUG still
-        // turns its log on.
+        // Where only its library is installed, PipeWire complains of each file that it lacks.
+        // PIPEWIRE_DEBUG still turns its log on.
         pw_log_set_level(SPA_LOG_LEVEL_NONE);
         pw_init(nullptr, nullptr);
     });
@@ -54,13 +54,16 @@ PipeWireGraph::PipeWireGraph() {
                    int sequence) { static_cast<PipeWireGraph*>(self)->answered_ = sequence; },
         .error =
             [](void* self, std::uint32_t id, int, int status, const char*) {
-                if (id == PW_ID_CORE && status == -EPIPE) static_cast<PipeWireGraph*>(self)->broken_ = true;
+                if (id == PW_ID_CORE && status == -EPIPE)
+                    static_cast<PipeWireGraph*>(self)->broken_ = true;
             }};
     static constexpr pw_registry_events kRegistryEvents{
         .version = PW_VERSION_REGISTRY_EVENTS,
         .global =
             [](void* self, std::uint32_t id, std::uint32_t, const char* type, std::uint32_t,
-               const spa_dict* properties) { static_cast<PipeWireGraph*>(self)->noteObject(id, type, properties); },
+               const spa_dict* properties) {
+                static_cast<PipeWireGraph*>(self)->noteObject(id, type, properties);
+            },
         .global_remove =
             [](void* self, std::uint32_t id) {
                 static_cast<PipeWireGraph*>(self)->nodes_.erase(id);
@@ -69,10 +72,12 @@ PipeWireGraph::PipeWireGraph() {
 
     initialisePipeWire();
     loop_.reset(pw_loop_new(nullptr));
-    // Older versions give the audio thread real-time priority only with this configuration. Newer ones lack it.
+    // Older versions give the audio thread real-time priority only with this configuration. Newer
+    // ones lack it.
     const char* configuration = PW_CHECK_VERSION(1, 3, 81) ? "client.conf" : "client-rt.conf";
     if (loop_)
-        context_.reset(pw_context_new(loop_.get(), pw_properties_new(PW_KEY_CONFIG_NAME, configuration, nullptr), 0));
+        context_.reset(pw_context_new(
+            loop_.get(), pw_properties_new(PW_KEY_CONFIG_NAME, configuration, nullptr), 0));
     if (context_) core_.reset(pw_context_connect(context_.get(), nullptr, 0));
     if (!core_) return;
     pw_core_add_listener(core(), &coreHook_, &kCoreEvents, this);
@@ -82,18 +87,21 @@ PipeWireGraph::PipeWireGraph() {
     catchUp();  // the defaults, which were asked for as their object appeared
 }
 
-void PipeWireGraph::noteObject(std::uint32_t id, const std::string& type, const spa_dict* properties) {
+void PipeWireGraph::noteObject(std::uint32_t id, const std::string& type,
+                               const spa_dict* properties) {
     if (type == PW_TYPE_INTERFACE_Node) {
         nodes_[id] = {.name = propertyOf(properties, PW_KEY_NODE_NAME),
                       .description = propertyOf(properties, PW_KEY_NODE_DESCRIPTION),
                       .mediaClass = propertyOf(properties, PW_KEY_MEDIA_CLASS)};
-    } else if (type == PW_TYPE_INTERFACE_Port && propertyOf(properties, PW_KEY_FORMAT_DSP).ends_with("mono audio")) {
+    } else if (type == PW_TYPE_INTERFACE_Port &&
+               propertyOf(properties, PW_KEY_FORMAT_DSP).ends_with("mono audio")) {
         ports_[id] = {.id = id,
                       .node = static_cast<std::uint32_t>(numberOf(properties, PW_KEY_NODE_ID)),
                       .number = nearestInt(numberOf(properties, PW_KEY_PORT_ID)),
                       .takesSound = propertyOf(properties, PW_KEY_PORT_DIRECTION) == "in",
                       .position = propertyOf(properties, PW_KEY_AUDIO_CHANNEL)};
-    } else if (type == PW_TYPE_INTERFACE_Metadata && propertyOf(properties, PW_KEY_METADATA_NAME) == "default") {
+    } else if (type == PW_TYPE_INTERFACE_Metadata &&
+               propertyOf(properties, PW_KEY_METADATA_NAME) == "default") {
         watchDefaults(id);
     }
 }
@@ -109,8 +117,8 @@ void PipeWireGraph::watchDefaults(std::uint32_t metadataId) {
             return 0;
         }};
     if (watchingDefaults_) return;
-    auto* metadata = static_cast<pw_metadata*>(
-        pw_registry_bind(registry_, metadataId, PW_TYPE_INTERFACE_Metadata, PW_VERSION_METADATA, 0));
+    auto* metadata = static_cast<pw_metadata*>(pw_registry_bind(
+        registry_, metadataId, PW_TYPE_INTERFACE_Metadata, PW_VERSION_METADATA, 0));
     if (metadata == nullptr) return;
     pw_metadata_add_listener(metadata, &metadataHook_, &kEvents, this);
     watchingDefaults_ = true;
@@ -120,16 +128,18 @@ AudioDevices PipeWireGraph::devices() const {
     AudioDevices devices;
     for (const bool plays : {true, false}) {
         for (const auto& [id, node] : nodes_) {
-            const bool fits =
-                node.mediaClass.starts_with(plays ? "Audio/Sink" : "Audio/Source") || node.mediaClass == "Audio/Duplex";
+            const bool fits = node.mediaClass.starts_with(plays ? "Audio/Sink" : "Audio/Source") ||
+                              node.mediaClass == "Audio/Duplex";
             const int channels = fits ? count(portsOf(id, plays)) : 0;
             if (channels == 0) continue;
-            devices.push_back({.system = kPipeWireKey,
-                               .id = node.name,
-                               .description = node.description.empty() ? node.name : node.description,
-                               .direction = plays ? AudioDevice::Direction::Output : AudioDevice::Direction::Input,
-                               .channels = channels,
-                               .isDefault = node.name == (plays ? defaultSink_ : defaultSource_)});
+            devices.push_back(
+                {.system = kPipeWireKey,
+                 .id = node.name,
+                 .description = node.description.empty() ? node.name : node.description,
+                 .direction =
+                     plays ? AudioDevice::Direction::Output : AudioDevice::Direction::Input,
+                 .channels = channels,
+                 .isDefault = node.name == (plays ? defaultSink_ : defaultSource_)});
         }
     }
     return devices;
@@ -137,12 +147,14 @@ AudioDevices PipeWireGraph::devices() const {
 
 std::vector<PipeWireGraph::Port> PipeWireGraph::portsOf(const AudioDevice& device) const {
     for (const auto& [id, node] : nodes_) {
-        if (node.name == device.id) return portsOf(id, device.direction == AudioDevice::Direction::Output);
+        if (node.name == device.id)
+            return portsOf(id, device.direction == AudioDevice::Direction::Output);
     }
     return {};
 }
 
-std::vector<PipeWireGraph::Port> PipeWireGraph::portsOf(std::uint32_t node, bool takingSound) const {
+std::vector<PipeWireGraph::Port> PipeWireGraph::portsOf(std::uint32_t node,
+                                                        bool takingSound) const {
     std::vector<Port> found;
     for (const auto& [id, port] : ports_) {
         if (port.node == node && port.takesSound == takingSound) found.push_back(port);
@@ -152,14 +164,14 @@ std::vector<PipeWireGraph::Port> PipeWireGraph::portsOf(std::uint32_t node, bool
 }
 
 void PipeWireGraph::link(const Port& from, const Port& to) {
-    const std::unique_ptr<pw_properties, void (*)(pw_properties*)> ends(pw_properties_new(nullptr, nullptr),
-                                                                        pw_properties_free);
+    const std::unique_ptr<pw_properties, void (*)(pw_properties*)> ends(
+        pw_properties_new(nullptr, nullptr), pw_properties_free);
     pw_properties_set(ends.get(), PW_KEY_LINK_OUTPUT_NODE, std::to_string(from.node).c_str());
     pw_properties_set(ends.get(), PW_KEY_LINK_OUTPUT_PORT, std::to_string(from.id).c_str());
     pw_properties_set(ends.get(), PW_KEY_LINK_INPUT_NODE, std::to_string(to.node).c_str());
     pw_properties_set(ends.get(), PW_KEY_LINK_INPUT_PORT, std::to_string(to.id).c_str());
-    if (pw_core_create_object(core(), "link-factory", PW_TYPE_INTERFACE_Link, PW_VERSION_LINK, &ends->dict, 0) ==
-        nullptr)
+    if (pw_core_create_object(core(), "link-factory", PW_TYPE_INTERFACE_Link, PW_VERSION_LINK,
+                              &ends->dict, 0) == nullptr)
         throw std::runtime_error("PipeWire did not link its ports");
 }
 

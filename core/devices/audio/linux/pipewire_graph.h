@@ -16,8 +16,8 @@ namespace earmatch {
 
 constexpr const char* kPipeWireKey = "PipeWire";
 
-/// A connection to PipeWire, with a picture of its nodes and ports. Callbacks run inside its calls, on the caller's
-/// thread. For one thread at a time.
+/// A connection to PipeWire, with a picture of its nodes and ports. Callbacks run inside its calls,
+/// on the caller's thread. For one thread at a time.
 class PipeWireGraph {
 public:
     struct Port {
@@ -47,7 +47,8 @@ public:
 
     /// Serves the connection once, waiting `timeoutMs` at most for something to happen.
     void serve(int timeoutMs);
-    /// Throws Unanswered if the server goes, or if `done` does not come to hold within kSoundSystemPatience.
+    /// Throws Unanswered if the server goes, or if `done` does not come to hold within
+    /// kSoundSystemPatience.
     void serveUntil(const std::function<bool()>& done);
 
 private:

@@ -1,18 +1,23 @@
-// RtAudio reaches PipeWire only through its stand-in for PulseAudio, whose protocol ends at 32 channels. Here Earmatch
-// is a node with a port for each channel, and makes its own links, so no session manager mixes or moves them.
+// RtAudio reaches PipeWire only through its stand-in for PulseAudio, whose protocol ends at 32
+// channels. Here Earmatch is a node with a port for each channel, and makes its own links, so no
+// session manager mixes or moves them.
 
 #include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstdint>
+#include <memory>
 #include <stdexcept>
+#include <stop_token>
+#include <string>
 #include <thread>
+#include <vector>
 
 #include "core/base/numbers.h"
 #include "core/devices/audio/linux/pipewire_graph.h"
 #include "core/devices/audio/sound_system.h"
+#include "core/devices/audio/stream.h"
 
 namespace earmatch {
 namespace {
@@ -30,11 +35,13 @@ GraphPorts earPortsOf(const GraphPorts& sink) {
 
 class PipeWireStream final : public AudioStream {
 public:
-    explicit PipeWireStream(const StreamRequest& request) : AudioStream(request), inputBuffers_(request.inputChannels) {
+    explicit PipeWireStream(const StreamRequest& request)
+        : AudioStream(request), inputBuffers_(request.inputChannels) {
         if (!graph_.connected()) throw std::runtime_error("the PipeWire server has gone away");
         headphonePorts_ = earPortsOf(graph_.portsOf(request.output));
         if (request.input) microphonePorts_ = graph_.portsOf(*request.input);
-        if (count(microphonePorts_) < request.inputChannels) throw std::runtime_error("its input has gone away");
+        if (count(microphonePorts_) < request.inputChannels)
+            throw std::runtime_error("its input has gone away");
         microphonePorts_.resize(request.inputChannels);
 
         addNode(request);
@@ -46,13 +53,15 @@ public:
 
 private:
     void addNode(const StreamRequest& request) {
-        static constexpr pw_filter_events kEvents{.version = PW_VERSION_FILTER_EVENTS, .process = onCycle};
+        static constexpr pw_filter_events kEvents{.version = PW_VERSION_FILTER_EVENTS,
+                                                  .process = onCycle};
         pw_properties* properties = pw_properties_new(nullptr, nullptr);
         pw_properties_set(properties, PW_KEY_MEDIA_TYPE, "Audio");
         pw_properties_set(properties, PW_KEY_NODE_NAME, "Earmatch");
         pw_properties_set(properties, PW_KEY_NODE_LATENCY,
                           fmt::format("{}/{}", request.bufferFrames, request.rateHz).c_str());
-        pw_properties_set(properties, PW_KEY_NODE_RATE, fmt::format("1/{}", request.rateHz).c_str());
+        pw_properties_set(properties, PW_KEY_NODE_RATE,
+                          fmt::format("1/{}", request.rateHz).c_str());
         pw_properties_set(properties, PW_KEY_NODE_LOCK_RATE, "true");
         filter_.reset(pw_filter_new(graph_.core(), "Earmatch", properties));
         if (!filter_) throw std::runtime_error("PipeWire did not make the node");
@@ -66,10 +75,10 @@ private:
     }
 
     void* addPort(pw_direction direction, const std::string& name) {
-        pw_properties* properties =
-            pw_properties_new(PW_KEY_FORMAT_DSP, "32 bit float mono audio", PW_KEY_PORT_NAME, name.c_str(), nullptr);
-        void* port =
-            pw_filter_add_port(filter_.get(), direction, PW_FILTER_PORT_FLAG_MAP_BUFFERS, 0, properties, nullptr, 0);
+        pw_properties* properties = pw_properties_new(PW_KEY_FORMAT_DSP, "32 bit float mono audio",
+                                                      PW_KEY_PORT_NAME, name.c_str(), nullptr);
+        void* port = pw_filter_add_port(filter_.get(), direction, PW_FILTER_PORT_FLAG_MAP_BUFFERS,
+                                        0, properties, nullptr, 0);
         if (port == nullptr) throw std::runtime_error("PipeWire has no ports to spare");
         return port;
     }
@@ -82,21 +91,26 @@ private:
             return ears.size() == outputs_.size() && microphones.size() == inputs_.size();
         });
         for (int ear = 0; ear < kEars; ++ear) graph_.link(ears[ear], headphonePorts_[ear]);
-        for (int m = 0; m < count(microphones); ++m) graph_.link(microphonePorts_[m], microphones[m]);
+        for (int m = 0; m < count(microphones); ++m)
+            graph_.link(microphonePorts_[m], microphones[m]);
     }
 
     static void onCycle(void* self, spa_io_position* position) {
         auto& stream = *static_cast<PipeWireStream*>(self);
         stream.followClock(position->clock);
         const auto frames = static_cast<std::uint32_t>(position->clock.duration);
-        const auto bufferOf = [=](void* port) { return static_cast<float*>(pw_filter_get_dsp_buffer(port, frames)); };
+        const auto bufferOf = [=](void* port) {
+            return static_cast<float*>(pw_filter_get_dsp_buffer(port, frames));
+        };
         std::ranges::transform(stream.inputs_, stream.inputBuffers_.begin(), bufferOf);
-        const std::array<float*, kEars> outputs = {bufferOf(stream.outputs_[0]), bufferOf(stream.outputs_[1])};
+        const std::array<float*, kEars> outputs = {bufferOf(stream.outputs_[0]),
+                                                   bufferOf(stream.outputs_[1])};
         stream.processPlanar(stream.inputBuffers_, outputs, static_cast<int>(frames));
     }
 
     void followClock(const spa_io_clock& clock) {
-        const int graphRateHz = static_cast<int>(clock.rate.denom), frames = static_cast<int>(clock.duration);
+        const int graphRateHz = static_cast<int>(clock.rate.denom);
+        const int frames = static_cast<int>(clock.duration);
         if (!running_) setRate(graphRateHz);
         if (graphRateHz != rateHz()) report(StreamFault::RateChanged);
         // A clock that has moved on by more than one cycle has run a cycle without this node.
@@ -114,7 +128,8 @@ private:
         while (!stop.stop_requested()) {
             if (!graph_.connected() || !std::ranges::all_of(headphonePorts_, isThere))
                 return report(StreamFault::OutputGone);
-            if (!std::ranges::all_of(microphonePorts_, isThere)) return report(StreamFault::InputGone);
+            if (!std::ranges::all_of(microphonePorts_, isThere))
+                return report(StreamFault::InputGone);
             graph_.serve(20);
         }
     }
@@ -134,9 +149,11 @@ private:
 }  // namespace
 
 SoundSystem pipeWireSystem() {
-    return {.key = kPipeWireKey,
-            .devices = [] { return PipeWireGraph().devices(); },
-            .open = [](const StreamRequest& request) { return std::make_unique<PipeWireStream>(request); }};
+    return {
+        .key = kPipeWireKey,
+        .devices = [] { return PipeWireGraph().devices(); },
+        .open =
+            [](const StreamRequest& request) { return std::make_unique<PipeWireStream>(request); }};
 }
 
 }  // namespace earmatch

@@ -32,15 +32,16 @@ void noteDevice(pa_context* /*context*/, const Info* info, int /*end*/, void* to
     auto& listing = *static_cast<PulseListing*>(to);
     const std::string id = textOrEmpty(info->name);
     const bool isOutput = kDirection == AudioDevice::Direction::Output;
-    listing.devices.push_back({.device = {.system = kPulseKey,
-                                          .id = id,
-                                          .description = info->description != nullptr ? info->description : id,
-                                          .direction = kDirection,
-                                          .channels = info->channel_map.channels,
-                                          .isDefault = id == (isOutput ? listing.defaultSink : listing.defaultSource)},
-                               .index = info->index,
-                               .channelMap = info->channel_map,
-                               .activePort = info->active_port != nullptr ? info->active_port->name : ""});
+    listing.devices.push_back(
+        {.device = {.system = kPulseKey,
+                    .id = id,
+                    .description = info->description != nullptr ? info->description : id,
+                    .direction = kDirection,
+                    .channels = info->channel_map.channels,
+                    .isDefault = id == (isOutput ? listing.defaultSink : listing.defaultSource)},
+         .index = info->index,
+         .channelMap = info->channel_map,
+         .activePort = info->active_port != nullptr ? info->active_port->name : ""});
 }
 
 void closeContext(pa_context* context) {
@@ -50,19 +51,23 @@ void closeContext(pa_context* context) {
 
 }  // namespace
 
-PulseConnection::PulseConnection() : loop_(pa_mainloop_new(), pa_mainloop_free), context_(nullptr, closeContext) {
+PulseConnection::PulseConnection()
+    : loop_(pa_mainloop_new(), pa_mainloop_free), context_(nullptr, closeContext) {
     if (loop_) context_.reset(pa_context_new(pa_mainloop_get_api(loop_.get()), "Earmatch"));
     if (!context_) throw std::bad_alloc();
     if (pa_context_connect(context(), nullptr, PA_CONTEXT_NOFLAGS, nullptr) < 0) return;
-    serveUntil([this] { return connected() || !PA_CONTEXT_IS_GOOD(pa_context_get_state(context())); });
+    serveUntil(
+        [this] { return connected() || !PA_CONTEXT_IS_GOOD(pa_context_get_state(context())); });
 }
 
 std::vector<PulseDevice> PulseConnection::devices() {
     using Direction = AudioDevice::Direction;
     PulseListing listing;
     finish(pa_context_get_server_info(context(), noteDefaults, &listing));
-    finish(pa_context_get_sink_info_list(context(), noteDevice<pa_sink_info, Direction::Output>, &listing));
-    finish(pa_context_get_source_info_list(context(), noteDevice<pa_source_info, Direction::Input>, &listing));
+    finish(pa_context_get_sink_info_list(context(), noteDevice<pa_sink_info, Direction::Output>,
+                                         &listing));
+    finish(pa_context_get_source_info_list(context(), noteDevice<pa_source_info, Direction::Input>,
+                                           &listing));
     return listing.devices;
 }
 
@@ -83,7 +88,8 @@ void PulseConnection::serveUntil(const std::function<bool()>& done) {
 void PulseConnection::finish(pa_operation* operation) {
     if (operation == nullptr) return;
     const auto release = [](pa_operation* ended) {
-        pa_operation_cancel(ended);  // so that a late answer does not reach what the caller has freed
+        pa_operation_cancel(
+            ended);  // so that a late answer does not reach what the caller has freed
         pa_operation_unref(ended);
     };
     const std::unique_ptr<pa_operation, decltype(release)> owned(operation, release);

@@ -19,11 +19,12 @@ struct PulseDevice {
     AudioDevice device;
     std::uint32_t index = 0;
     pa_channel_map channelMap{};
-    std::string activePort;  // the socket in use, such as the headphones'; empty if the device has no choice
+    std::string activePort;  // the socket in use, such as the headphones'; empty if the device has
+                             // no choice
 };
 
-/// A connection to PulseAudio, or to PipeWire's stand-in for it. Callbacks run inside its calls, on the caller's
-/// thread. For one thread at a time.
+/// A connection to PulseAudio, or to PipeWire's stand-in for it. Callbacks run inside its calls, on
+/// the caller's thread. For one thread at a time.
 class PulseConnection {
 public:
     /// Throws Unanswered if a server is there but is silent.
