@@ -3,9 +3,8 @@
 #include "app/cli/commands.h"
 #include "app/flags/arguments.h"
 
-int main(
-    int argc,
-    char** argv) {  // NOLINT(bugprone-exception-escape): runProgram catches what commands throw
+// NOLINTNEXTLINE(bugprone-exception-escape): runProgram() catches what commands throw
+int main(int argc, char** argv) {
     using namespace earmatch;
 #ifdef SIGXFSZ
     std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then reads as a full disk, and is reported

@@ -106,9 +106,8 @@ int runWindow(const Arguments& arguments, int argc, char** argv) {
 }  // namespace
 }  // namespace earmatch
 
-int main(
-    int argc,
-    char** argv) {  // NOLINT(bugprone-exception-escape): runProgram catches what commands throw
+// NOLINTNEXTLINE(bugprone-exception-escape): runProgram() catches what commands throw
+int main(int argc, char** argv) {
     using namespace earmatch;
 #ifdef SIGXFSZ
     std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then reads as a full disk, and is reported

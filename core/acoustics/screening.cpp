@@ -198,9 +198,9 @@ bool isReverberant(const Measurements& set) {
 DirectionSurvey screen(Measurements& set, SetUse use, const std::string& leaveOut) {
     const std::vector<bool> named = parseRanges(
         leaveOut, set.directionsInFile(), use == SetUse::Hrtf ? "⟦hrtf-leave-out⟧" : "⟦leave-out⟧");
-    std::vector<State> states;
-    for (int q = 0; q < count(set.directions); ++q)
-        states.push_back(named[set.placeOf(q)] ? State::LeftOut : State::Used);
+    std::vector<State> states(set.directions.size());
+    for (int q = 0; q < count(states); ++q)
+        states[q] = named[set.placeOf(q)] ? State::LeftOut : State::Used;
     markSilent(set, use, states);
     warnOfSilent(set, use, states);
     markRepeated(set, use, states);

@@ -73,12 +73,11 @@ std::span<const float> AudioReader::read(int frames) {
         std::ranges::find_if(samples, [](float sample) { return !(std::abs(sample) < 1e30F); });
     if (bad != samples.end()) {
         const auto at = bad - samples.begin();
+        const std::int64_t frame = done_ + at / channels_;
         failIn(path_,
                "Channel {} has a sample that is not finite (NaN or infinity) at {:.3f} s. Mend or "
                "export it again.",
-               at % channels_ + 1,
-               static_cast<double>(done_ + at / channels_) /
-                   rateHz_);  // NOLINT(bugprone-integer-division)
+               at % channels_ + 1, static_cast<double>(frame) / rateHz_);
     }
     done_ += got;
     if (got < frames && done_ < frames_ && exactLength_)
