@@ -8,6 +8,7 @@ namespace earmatch {
 Command designCommand();
 Command analyseCommand();
 Command renderCommand();
+Command compareCommand();
 Command simulateCommand();
 Command playCommand();
 Command optimiseCommand();

@@ -47,7 +47,7 @@ void exportFromDesign(const Arguments& arguments, const std::string& what, const
     if (kind == exports().end())
         throw UsageError(
             fmt::format("\"{}\" cannot be exported. Use one of {}.", excerpt(what), exportKinds()));
-    noteIdleFlags({{"test"}}, arguments, "on this export");
+    noteIdleFlags({{"test"}, {"adaptive"}}, arguments, "on this export");
     const Project project = projectFrom(arguments);
     checkNotAnInput(output, filesOf(project));
     const DesignPtr made = designOf(project.setup);

@@ -11,8 +11,8 @@ int main(int argc, char** argv) {
 #endif
     return runProgram("earmatch-cli",
                       "Designs, analyses and plays binaural signal matching filters.",
-                      {designCommand(), analyseCommand(), renderCommand(), simulateCommand(),
-                       playCommand(), optimiseCommand(), tolerancesCommand(), sweepCommand(),
-                       ratingsCommand(), reproduceCommand(), exportCommand()},
+                      {designCommand(), analyseCommand(), renderCommand(), compareCommand(),
+                       simulateCommand(), playCommand(), optimiseCommand(), tolerancesCommand(),
+                       sweepCommand(), ratingsCommand(), reproduceCommand(), exportCommand()},
                       argc, argv);
 }

@@ -58,6 +58,7 @@ int optimise(const Arguments& arguments) {
     const Hrtf hrtf = loadHrtf(project.setup.hrtf);
     if (!arguments.has("mics") && !arguments.has("project"))
         project.search.microphones = array.microphones();
+    noteIdleFlags({{"adaptive"}}, arguments, "on a search");
     announce(atDistance(array, project.setup.design.distanceM), hrtf);
     if (array.kind == Array::Kind::Measured) {
         noteIdleFlags({{"region"},
@@ -82,6 +83,7 @@ int optimise(const Arguments& arguments) {
                    {"score_db", best.scoreDb},
                    {"summary",
                     {{"ild_error_db", s.ildErrorDb},
+                     {"ild_error_sphere_db", s.ildErrorSphereDb},
                      {"magnitude_error_db", s.magnitudeErrorDb},
                      {"low_band_error_db", s.lowBandErrorDb}}}};
     if (!best.channels.empty()) result["channels"] = found.array.import.channels;

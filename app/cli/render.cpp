@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,7 @@
 #include "core/listen/render_file.h"
 #include "core/project/pipeline.h"
 #include "core/project/project.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 namespace {
@@ -28,6 +30,7 @@ int render(const Arguments& arguments) {
     asUsage([&] { checkRecordingChannels(named); });
     const int recorded = AudioReader(recording).channels();
     EarFilters filters;
+    DesignPtr made;
     std::vector<int> channels;
     if (arguments.has("filters")) {
         for (const Flag& flag : setupFlags()) {
@@ -51,19 +54,18 @@ int render(const Arguments& arguments) {
         checkNotAnInput(output, filesOf(project));
         channels = channelMap(arrayOf(project.setup), recorded, recording,
                               named.empty() ? project.scene.recordingChannels : named);
-        const DesignPtr made = designOf(project.setup);
+        made = designOf(project.setup);
         announce(made->array, made->hrtf);
         filters = made->filters;
     }
-    for (const float gain = narrow(amplitudeFromDb(arguments.number("gain", -120, 120, 0)));
-         float& tap : filters.taps)
-        tap *= gain;
+    FileRendering rendering = made ? FileRendering(made) : FileRendering(filters);
+    rendering.gain = amplitudeFromDb(arguments.number("gain", -120, 120, 0));
     if (const int rateHz = AudioReader(recording).rateHz(); rateHz != filters.rateHz) {
         warn(fmt::format("The recording is resampled from {} Hz to the filters' {} Hz.", rateHz,
                          filters.rateHz));
     }
-    const double peak = renderFile(filters, recording, output, channels, interruption(),
-                                   progressMeter("Rendering"));
+    const auto [peak, mainDirection] = renderFile(rendering, recording, output, channels,
+                                                  interruption(), progressMeter("Rendering"));
     const double peakDb = decibels(square(peak));
     if (peak > 1)
         warn(
@@ -76,6 +78,10 @@ int render(const Arguments& arguments) {
             "it.");
     fmt::print("{}: 2 channels at {} Hz, peak {:.1f} dBFS\n", output.string(), filters.rateHz,
                peakDb);
+    if (mainDirection)
+        fmt::print("Main source: azimuth {:.0f}°, elevation {:.0f}°\n",
+                   std::round(azimuthDeg(*mainDirection)) + 0.0,
+                   std::round(elevationDeg(*mainDirection)) + 0.0);
     return 0;
 }
 

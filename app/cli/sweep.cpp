@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 #include <iterator>
@@ -14,6 +15,7 @@
 #include "core/base/numbers.h"
 #include "core/base/text.h"
 #include "core/batch/sweep.h"
+#include "core/listen/scene.h"
 #include "core/project/parameter.h"
 #include "core/project/parameters.h"
 #include "core/project/pipeline.h"
@@ -71,7 +73,19 @@ Sweep sweepFrom(const Arguments& arguments) {
     }
     sweep.wording = asFlag;
     // What one combination does not read, another may.
-    sweep.base = (sweep.axes.empty() ? projectFrom(fixed) : quietProjectFrom(fixed)).setup;
+    Project project = sweep.axes.empty() ? projectFrom(fixed) : quietProjectFrom(fixed);
+    sweep.base = project.setup;
+    const auto isGiven = [&](const Flag& flag) { return arguments.has(flag.name); };
+    if (arguments.isOn("scene-figures") || std::ranges::any_of(sceneFlags(), isGiven)) {
+        applySceneFlags(arguments, project.scene, Source().signal);
+        if (!project.scene.simulated())
+            throw UsageError(
+                "Only a simulated scene has a true reference to compare with. Give a room or a "
+                "free field.");
+        sweep.scene = project.scene;
+    } else {
+        noteIdleFlags({{"adaptive"}}, arguments, "without --scene-figures");
+    }
     if (arguments.has("shard")) {
         const std::vector<std::string> parts = split(arguments.text("shard"), '/');
         const double shard = parseNumber(parts.front()).value_or(-1);
@@ -113,11 +127,13 @@ Command sweepCommand() {
         {"output", "ROWS.csv", "Where the rows go. [standard output]"},
         {"resume", "", "Keeps the output's finished rows, and makes the rest.", Flag::kSwitch},
         {"shard", "I/N", "Does only the combinations whose index is I modulo N."},
+        {"scene-figures", "",
+         "Adds each design's errors in a scene. Any flag of a scene does so too.", Flag::kSwitch},
         {"count", "", "Prints the number of combinations, and runs none.", Flag::kSwitch}};
     return {"sweep",
             "One CSV row for each combination. Any setup flag may repeat, or take A,B,C or "
             "FROM:TO:STEP; --hrtf may be a folder.",
-            flags + setupFlags(), sweepAll};
+            flags + setupFlags() + sceneFlags(), sweepAll};
 }
 
 }  // namespace earmatch

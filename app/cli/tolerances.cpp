@@ -19,6 +19,7 @@ int tolerances(const Arguments& arguments) {
     Project project = projectFrom(arguments);
     applyFlags(toleranceParameters(), arguments, project.tolerances);
     const DesignPtr made = designOf(project.setup);
+    noteIdleFlags({{"adaptive"}}, arguments, "on the figures of fixed filters");
     announce(made->array, made->hrtf);
     const Ensemble e =
         underTolerances(*made, project.tolerances, interruption(), progressMeter("Trials"));
@@ -28,6 +29,7 @@ int tolerances(const Arguments& arguments) {
     };
     const auto figures = [](const Summary& s) {
         return Json{{"ild_error_db", s.ildErrorDb},
+                    {"ild_error_sphere_db", s.ildErrorSphereDb},
                     {"magnitude_error_db", s.magnitudeErrorDb},
                     {"low_band_error_db", s.lowBandErrorDb}};
     };

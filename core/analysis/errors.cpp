@@ -1,10 +1,13 @@
 #include <algorithm>
 #include <cassert>
 #include <cmath>
+#include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <numeric>
 #include <span>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -19,6 +22,7 @@
 #include "core/base/parallel.h"
 #include "core/design/design.h"
 #include "core/design/mixing.h"
+#include "core/design/options.h"
 #include "core/design/problem.h"
 #include "core/dsp/bands.h"
 #include "core/dsp/kernels.h"
@@ -121,8 +125,44 @@ struct DiffuseEars {
     double coherence;
 };
 
-void measureSphere(const SampledResponses& sphere, const Mixing& mixing, const AuditoryBands& bands,
-                   Report& report) {
+/// Every direction counts alike, since they are spread evenly.
+void measureIldOverSphere(const SampledResponses& sphere, const Field& heard,
+                          const AuditoryBands& bands, const Design& design, Report& report) {
+    static Cache<std::tuple<std::uint64_t, Frequencies, Directions>, std::vector<Curve>> references(
+        {.results = 16});
+    const Directions& fromHead = sphere.sources.fromHead;
+    const auto wanted = references.get({design.hrtf.responses->id(), heard.frequencies(), fromHead},
+                                       [&] { return ildByBand(*sphere.hrtf, bands); });
+    const std::vector<Curve> ild = ildByBand(heard, bands);
+    Curve errorsDb(fromHead.size());
+    for (int band = 0; band < bands.size(); ++band) {
+        for (int q = 0; q < count(errorsDb); ++q)
+            errorsDb[q] += std::abs(ild[band][q] - (*wanted)[band][q]) / bands.size();
+    }
+    report.summary.ildErrorSphereDb = mean(errorsDb);
+    report.byDirection = {.fromHead = fromHead, .ildErrorDb = std::move(errorsDb)};
+}
+
+ByElevation byElevationOf(const ByDirection& all, double onHorizonDb) {
+    constexpr double kZoneDeg = 15;
+    constexpr double kHorizonDeg = 0.6;                    // as in onHorizon()
+    std::map<double, Curve> zones = {{0, {onHorizonDb}}};  // by their middles
+    for (int q = 0; q < count(all.fromHead); ++q) {
+        const double elevation = std::clamp(elevationDeg(all.fromHead[q]), -89.0, 89.0);
+        if (std::abs(elevation) > kHorizonDeg)
+            zones[kZoneDeg * (std::floor(elevation / kZoneDeg) + 0.5)].push_back(all.ildErrorDb[q]);
+    }
+    ByElevation curve;
+    for (const auto& [middleDeg, errorsDb] : zones) {
+        curve.degrees.push_back(middleDeg);
+        curve.ildErrorDb.push_back(mean(errorsDb));
+    }
+    return curve;
+}
+
+/// Returns the ears that are heard.
+Field measureSphere(const SampledResponses& sphere, const Mixing& mixing,
+                    const AuditoryBands& bands, Report& report) {
     const Frequencies& frequencies = sphere.hrtf->frequencies();
     const int width = sphere.width();
     ByFrequency& curves = report.byFrequency;
@@ -133,11 +173,13 @@ void measureSphere(const SampledResponses& sphere, const Mixing& mixing, const A
         curve->resize(frequencies.size);
     }
 
+    Field ears(frequencies, kEars, sphere.hrtf->directions());
     parallelRuns(frequencies.size, 32, [&](int begin, int end) {
         Rows heard = earRows(width);
         Floats complexDb(width), magnitudeDb(width);
         for (int k = begin; k < end; ++k) {
             sphere.reproduce(mixing, k, heard.data());
+            std::copy_n(heard.data(), heard.floats(), ears.row(k));
             const DiffuseEars ours(sphere, heard.data());
             const DiffuseEars reference(sphere, sphere.hrtf->row(k));
             heardPower[k] = ours.power;
@@ -178,6 +220,7 @@ void measureSphere(const SampledResponses& sphere, const Mixing& mixing, const A
         if (std::abs(levelDb) > std::abs(summary.worstBandLevelDb))
             summary.worstBandLevelDb = levelDb;
     }
+    return ears;
 }
 
 /// The ILD error is the mean of iMagLS 2025, eq. 27, over the bands of eq. 16.
@@ -253,6 +296,55 @@ double rimEnergyDb(const EarFilters& filters) {
     return decibels(rim / (energy(filters.taps) + 1e-300));
 }
 
+/// Directions that all lie `awayDeg` from `centre`. A measured array gives its nearest own.
+Grid circleAround(const Vec3& centre, double awayDeg, const Array& array) {
+    constexpr int kPoints = 12;
+    const Vec3 sideways = normalised(cross({0, 0, 1}, centre));
+    const Vec3 upwards = cross(centre, sideways);
+    const Triangulation* measured = array.responses->triangulation();
+    // An array that was measured on one ring has only two such directions.
+    const int points = measured != nullptr && measured->isRing() ? 2 : kPoints;
+    Directions circle;
+    for (int point = 0; point < points; ++point) {
+        const double turn = 2 * kPi * point / points;
+        const Vec3 outwards = sideways * std::cos(turn) + upwards * std::sin(turn);
+        const Vec3 v = centre * std::cos(radians(awayDeg)) + outwards * std::sin(radians(awayDeg));
+        circle.push_back(measured != nullptr
+                             ? measured->directions()[nearestIndex(measured->directions(), v)]
+                             : v);
+    }
+    return equallyWeighted(circle);
+}
+
+/// Appends the errors over the directions of `on`, as the headline figures define them.
+void addErrorsOn(const SampledResponses& on, const Mixing& mixing, const AuditoryBands& bands,
+                 WrongDirection::Errors& errors) {
+    const Field heard = reproduced(on, mixing);
+    const std::vector<Curve> ild = ildByBand(heard, bands);
+    const std::vector<Curve> wanted = ildByBand(*on.hrtf, bands);
+    Curve missesDb;
+    for (int band = 0; band < bands.size(); ++band) {
+        for (int q = 0; q < heard.directions(); ++q)
+            missesDb.push_back(std::abs(ild[band][q] - wanted[band][q]));
+    }
+    errors.ildErrorDb.push_back(mean(missesDb));
+
+    Curve complexErrorDb;
+    for (int k = 0; k < heard.frequencies().upTo(kLowBandToHz); ++k) {
+        double error = kTinyPower;
+        double power = kTinyPower;
+        for (int ear = 0; ear < kEars; ++ear) {
+            for (int q = 0; q < heard.directions(); ++q) {
+                error += std::norm(heard.at(k, ear, q) - on.hrtf->at(k, ear, q));
+                power += std::norm(on.hrtf->at(k, ear, q));
+            }
+        }
+        complexErrorDb.push_back(decibels(error / power));
+    }
+    errors.lowBandErrorDb.push_back(
+        meanBetween(complexErrorDb, heard.frequencies(), kLowBandFromHz, kLowBandToHz));
+}
+
 }  // namespace
 
 Report measureErrors(const Design& design, const Faults& faults) {
@@ -280,15 +372,41 @@ Report measureErrors(const Design& design, const Faults& faults) {
     report.byBand.hz = bands.centresHz;
     parallelFor(2, [&](int half) {
         if (half == 0) {
-            measureSphere(sphere, mixing, bands, report);
+            const Field heard = measureSphere(sphere, mixing, bands, report);
+            measureIldOverSphere(sphere, heard, bands, design, report);
         } else {
             report.byAzimuth = measureHorizon(horizon, mixing, bands, design);
             measureRing(ring, mixing, bands, report);
         }
     });
+    report.byElevation = byElevationOf(report.byDirection, report.summary.ildErrorDb);
     report.summary.rimEnergyDb = rimEnergyDb(design.filters);
     report.summary.latencyMs = 1000.0 * design.latency() / design.options.rateHz;
     return report;
+}
+
+WrongDirection costOfWrongDirection(const Design& assuming) {
+    const DesignOptions& options = assuming.options;
+    DesignOptions plain = options;
+    plain.method = "magls";
+    plain.fov = {};
+    const Design diffuse = design(assuming.array, assuming.hrtf, plain);
+
+    const double top = topHz(assuming.array, assuming.hrtf, options.rateHz);
+    const Frequencies frequencies = testFrequencies(top);
+    const AuditoryBands bands(frequencies, top);
+    const Mixing withSource = responseOf(assuming.filters, frequencies, assuming.array.gain);
+    const Mixing without = responseOf(diffuse.filters, frequencies, diffuse.array.gain);
+    // The gain is lost within the first 20°, so the steps are finest there.
+    WrongDirection cost{.degrees = {0, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120, 150}};
+    for (const double awayDeg : cost.degrees) {
+        const Grid circle = circleAround(options.source.towards(), awayDeg, assuming.array);
+        const SampledResponses on(assuming.array, assuming.hrtf,
+                                  Sources::aroundArray(circle, options.pose), frequencies);
+        addErrorsOn(on, withSource, bands, cost.assuming);
+        addErrorsOn(on, without, bands, cost.diffuse);
+    }
+    return cost;
 }
 
 }  // namespace earmatch

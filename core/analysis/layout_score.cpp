@@ -5,6 +5,7 @@
 #include <cassert>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -94,6 +95,13 @@ private:
 
 }  // namespace
 
+double scoreOf(Objective objective, const Summary& errors) {
+    if (objective == Objective::LowBand) return errors.lowBandErrorDb;
+    if (objective == Objective::Magnitude) return errors.magnitudeErrorDb;
+    if (objective == Objective::IldOverSphere) return errors.ildErrorSphereDb;
+    return (errors.lowBandErrorDb + errors.magnitudeErrorDb) / 2 + errors.ildErrorDb;
+}
+
 void LayoutScore::Responses::assign(int microphone, const Responses& from, int theirs) {
     const auto copyChannel = [&](const Field& source, Field& target) {
         assert(source.bins() == target.bins() && source.width() == target.width());
@@ -113,7 +121,7 @@ LayoutScore::LayoutScore(const Array& array, const Hrtf& hrtf, const DesignOptio
     loading_ = loadingFor(array, options, full.size());
     grid_ = gridFor(full, array, objective);
     weights_ = weightRow(grid_.weights);
-    horizonWeights_ = weightsNearHorizon(grid_);
+    ildWeights_ = objective == Objective::IldOverSphere ? weights_ : weightsNearHorizon(grid_);
     if (objective != Objective::LowBand) {
         const double lastHz = std::min(topHz(array, hrtf, options.rateHz), kHighBandToHz);
         high_.size = static_cast<int>((lastHz - kFirstHighHz) / kHighStepHz) + 1;
@@ -136,11 +144,13 @@ LayoutScore::Responses LayoutScore::blank(int microphones) const {
 }
 
 double LayoutScore::operator()(const Responses& array) const {
-    if (objective_ == Objective::LowBand) return lowBandErrorDb(array.low);
-    const auto [magnitudeDb, ildDb] = highBandErrorsDb(array.high);
-    return objective_ == Objective::Magnitude
-               ? magnitudeDb
-               : (lowBandErrorDb(array.low) + magnitudeDb) / 2 + ildDb;
+    Summary errors;
+    if (objective_ == Objective::LowBand || objective_ == Objective::Balanced)
+        errors.lowBandErrorDb = lowBandErrorDb(array.low);
+    if (objective_ != Objective::LowBand)
+        std::tie(errors.magnitudeErrorDb, errors.ildErrorDb) = highBandErrorsDb(array.high);
+    errors.ildErrorSphereDb = errors.ildErrorDb;  // ildWeights_ made it the one that is asked for
+    return scoreOf(objective_, errors);
 }
 
 double LayoutScore::lowBandErrorDb(const Field& array) const {
@@ -194,14 +204,14 @@ std::pair<double, double> LayoutScore::highBandErrorsDb(const Field& array) cons
                                           unused.data(), errorDb.data());
                 magnitudeDb += kernels::dot(errorDb.data(), weights_.data(), width);
             }
-            if (objective_ != Objective::Balanced) continue;
+            if (objective_ == Objective::Magnitude) continue;
             for (int ear = 0; ear < kEars; ++ear)
                 band.add(ear, heard.row(ear), ears.high.row(k, ear));
             if (k % kBinsPerBand != 0) continue;
             // Auditory bands are about equally spaced in log frequency, so these count by 1 / f.
             for (int q = 0; q < grid_.size(); ++q) {
-                if (horizonWeights_[q] >= kLeastWeight)
-                    ildDb += horizonWeights_[q] * band.ildErrorDb(q) / high_.hz(k);
+                if (ildWeights_[q] >= kLeastWeight)
+                    ildDb += ildWeights_[q] * band.ildErrorDb(q) / high_.hz(k);
             }
             bandWeights += 1 / high_.hz(k);
             band = empty;

@@ -7,6 +7,7 @@
 #include "core/acoustics/field.h"
 #include "core/acoustics/hrtf.h"
 #include "core/acoustics/transfer_functions.h"
+#include "core/analysis/report.h"
 #include "core/base/aligned.h"
 #include "core/design/options.h"
 #include "core/design/problem.h"
@@ -15,7 +16,11 @@
 
 namespace earmatch {
 
-enum class Objective { LowBand, Magnitude, Balanced };
+enum class Objective { LowBand, Magnitude, Balanced, IldOverSphere };
+
+/// What an objective makes of a layout's errors, in dB; lower is better. Balanced is the mean of
+/// the low-band and magnitude errors plus the horizon's ILD error.
+double scoreOf(Objective objective, const Summary& errors);
 
 /// A quick stand-in for the report's figures, on few frequencies and directions, for trying
 /// thousands of layouts. Immutable, so threads can share it.
@@ -38,8 +43,7 @@ public:
     /// Uninitialised, to be filled by assign().
     Responses blank(int microphones) const;
 
-    /// In dB; lower is better. Balanced is the mean of the low-band and magnitude errors plus the
-    /// ILD error.
+    /// An estimate of scoreOf(), for MagLS.
     double operator()(const Responses& array) const;
 
 private:
@@ -50,7 +54,7 @@ private:
     Objective objective_;
     double loading_;
     Grid grid_;
-    Floats weights_, horizonWeights_;
+    Floats weights_, ildWeights_;
     Frequencies low_, high_;
     std::vector<Responses> ears_;  // for each yaw
 };

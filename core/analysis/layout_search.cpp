@@ -5,15 +5,18 @@
 #include <atomic>
 #include <cmath>
 #include <functional>
+#include <memory>
 #include <stop_token>
 #include <utility>
 #include <vector>
 
+#include "core/acoustics/altered_responses.h"
 #include "core/acoustics/array.h"
 #include "core/acoustics/hrtf.h"
 #include "core/acoustics/layout.h"
 #include "core/acoustics/source_distance.h"
 #include "core/acoustics/sphere_model.h"
+#include "core/analysis/report.h"
 #include "core/base/error.h"
 #include "core/base/numbers.h"
 #include "core/base/random.h"
@@ -266,6 +269,29 @@ SearchResult anneal(Walk walk, const LayoutScore& score, int steps, Random& rand
     return best;
 }
 
+/// The objective by the full figures of real designs, as the mean over the search's yaws.
+double fullScore(const SearchResult& found, Array array, const Hrtf& hrtf, DesignOptions options,
+                 const SearchOptions& search, const std::stop_token& stop) {
+    if (found.channels.empty()) {
+        array = modelledArray("", found.layout);
+    } else {
+        std::vector<float> gains(array.microphones());
+        for (const int channel : found.channels) gains[channel] = 1;
+        array.responses = std::make_shared<AlteredResponses>(array.responses, gains);
+    }
+    options.solver = Solver::Direct;  // it ends as low as the network, in a tenth of the time
+    options.fov = {};                 // a zoom departs from the HRTF on purpose
+    const Rotation rest(options.pose);
+    Curve scoresDb;
+    for (const double yawDeg : yawsOf(search)) {
+        throwIfStopped(stop);
+        options.pose = (rest * Rotation({yawDeg, 0, 0})).pose();
+        scoresDb.push_back(
+            scoreOf(search.objective, measureErrors(design(array, hrtf, options, {stop})).summary));
+    }
+    return mean(scoresDb);
+}
+
 }  // namespace
 
 MountingPaths SearchOptions::allowedPaths() const {
@@ -333,6 +359,12 @@ SearchResult searchLayout(const Array& array, const Hrtf& hrtf, const DesignOpti
                                   : anneal(PositionWalk(score, facingSources, search, random),
                                            score, steps, random, onStep);
     });
+    // The walks knew only MagLS, on a coarse grid. In the low band that is as good as the full
+    // figure.
+    if (search.objective != Objective::LowBand) {
+        for (SearchResult& finalist : results)
+            finalist.scoreDb = fullScore(finalist, array, hrtf, design, search, stop);
+    }
     return std::ranges::min(results, {}, &SearchResult::scoreDb);
 }
 

@@ -50,7 +50,8 @@ struct SearchResult {
 };
 
 /// The best layout found by simulated annealing from several starts, or a measured array's best
-/// channels. The same options give the same result. Refuses limits that no layout can meet.
+/// channels. The finalists are ranked by the design's own method. The same options give the same
+/// result. Refuses limits that no layout can meet.
 SearchResult searchLayout(const Array& array, const Hrtf& hrtf, const DesignOptions& design,
                           const SearchOptions& search, const std::stop_token& stop = {},
                           const Progress& progress = {}, double effort = 1);

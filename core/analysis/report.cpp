@@ -96,12 +96,20 @@ Report analyse(const Design& design) {
     curves.orderArray = effectiveOrder(*atDistance(design.array, INFINITY).responses,
                                        design.array.microphones(), curves.hz);
 
+    if ((findMethod(design.options.method).reads & Method::kSource) != 0)
+        report.wrongDirection = costOfWrongDirection(design);
+
     for (const std::string& text : design.array.warnings)
         report.warnings.push_back({Topic::Array, text});
     for (const std::string& text : design.hrtf.warnings)
         report.warnings.push_back({Topic::Hrtf, text});
     std::ranges::copy(distanceWarnings(design.array, design.hrtf),
                       std::back_inserter(report.warnings));
+    if (design.options.adaptive) {
+        report.warnings.push_back({Topic::General,
+                                   "These figures, and exported filters, are without ⟦adaptive⟧. "
+                                   "Only the errors in a scene show it."});
+    }
     // The taper then takes so much off the filters that their response is no longer the design's.
     constexpr double kMostRimDb = -25;
     if (report.summary.rimEnergyDb > kMostRimDb) {

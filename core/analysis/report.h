@@ -10,6 +10,7 @@
 #include "core/base/error.h"
 #include "core/base/numbers.h"
 #include "core/design/design.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 
@@ -19,6 +20,7 @@ struct Summary {
     double ildErrorDb = 0, magnitudeErrorDb = 0, lowBandErrorDb = 0, itdErrorUs = 0,
            worstBandLevelDb = 0;
     double nmseDb = 0, rimEnergyDb = 0, latencyMs = 0;
+    double ildErrorSphereDb = 0;  // ildErrorDb is that of the horizon alone
     bool operator==(const Summary&) const = default;
 };
 
@@ -57,6 +59,28 @@ struct ByBand {
     Curve hz, ildErrorDb, levelDb;
 };
 
+/// The mean absolute ILD error over the bands, at each direction of the figures over the sphere.
+struct ByDirection {
+    Directions fromHead;
+    Curve ildErrorDb;
+};
+
+/// Its mean in each zone of 15° that has directions. The point at 0° is the horizon itself.
+struct ByElevation {
+    Curve degrees, ildErrorDb;
+};
+
+/// For a design that assumes a source: its errors for a true source that is `degrees` away from
+/// that, as means over a circle of such directions.
+struct WrongDirection {
+    struct Errors {
+        Curve ildErrorDb, lowBandErrorDb;
+    };
+    Curve degrees;
+    Errors assuming;
+    Errors diffuse;  // of the same design with no source assumed
+};
+
 /// What the figures are means over. Those of two designs can be compared only as far as this is the
 /// same.
 struct ScoreBasis {
@@ -71,6 +95,9 @@ struct Report {
     ByFrequency byFrequency;
     ByAzimuth byAzimuth;
     ByBand byBand;
+    ByDirection byDirection;
+    ByElevation byElevation;
+    WrongDirection wrongDirection;  // empty unless the design assumes a source
     std::vector<Warning> warnings;
 };
 
@@ -82,6 +109,9 @@ struct Faults {
 
 /// The errors of a design's final taps, between its bins and, where it can be, off its directions.
 Report measureErrors(const Design& design, const Faults& faults = {});
+
+/// The design's method must assume a source.
+WrongDirection costOfWrongDirection(const Design& assuming);
 
 /// measureErrors(), with their basis, the design error, effective orders, directivity factor and
 /// warnings.

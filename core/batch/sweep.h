@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <stop_token>
 #include <string>
 #include <vector>
@@ -8,6 +9,7 @@
 #include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/base/wording.h"
+#include "core/listen/scene.h"
 #include "core/project/parameter.h"
 #include "core/project/parameters.h"
 #include "core/project/project.h"
@@ -26,7 +28,8 @@ struct Sweep {
     /// This run takes the combinations whose index leaves the remainder `shard` when divided by
     /// `shards`.
     int shard = 0, shards = 1;
-    Wording wording;  // of the sentence in a row that failed
+    std::optional<Scene> scene;  // in which each design's errors are found too
+    Wording wording;             // of the sentence in a row that failed
 
     /// Refuses more than a million.
     int size() const;

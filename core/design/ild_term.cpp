@@ -11,9 +11,10 @@
 
 namespace earmatch {
 
-IldTerm::IldTerm(SampledResponses directions, const AuditoryBands& bands)
+IldTerm::IldTerm(SampledResponses directions, const AuditoryBands& bands, float kneeDb)
     : on_(std::move(directions)),
       bands_(bands),
+      kneeDb_(kneeDb),
       weightsByBin_(bands.bins),
       wantedRatios_(Rows::ofReals({.size = bands.size(), .width = on_.width()})),
       ears_(Rows::ofComplexes(
@@ -71,7 +72,7 @@ double IldTerm::valueOfBand(int band, double weight) {
     double sum = 0;
     for (int q = 0; q < width; ++q) {
         const float errorDb = narrow(kDbPerLogPower) * std::log(left[q] / right[q] / wanted[q]);
-        const float smooth = std::sqrt(errorDb * errorDb + kKneeDb * kKneeDb);
+        const float smooth = std::sqrt(errorDb * errorDb + kneeDb_ * kneeDb_);
         const float share = on_.weights[q] / narrow(bands_.size());
         sum += share * smooth;
         const float byLogRatio = narrow(weight * kDbPerLogPower) * share * errorDb / smooth;

@@ -20,10 +20,10 @@ namespace earmatch {
 /// addGradient() for each bin. Within one of those steps, calls may run on several threads.
 class IldTerm {
 public:
-    /// The term is quadratic below this error, which is a third of the just-noticeable difference.
+    /// The term is quadratic below its knee. This one is a third of the just-noticeable difference.
     static constexpr float kKneeDb = 0.3F;
 
-    IldTerm(SampledResponses directions, const AuditoryBands& bands);
+    IldTerm(SampledResponses directions, const AuditoryBands& bands, float kneeDb = kKneeDb);
 
     void reproduce(const Mixing& mixing, int bin);
     void sumBands(int ear);
@@ -38,6 +38,7 @@ private:
 
     SampledResponses on_;
     const AuditoryBands& bands_;
+    float kneeDb_;
     std::vector<std::vector<float>> weightsByBin_;  // [bin - bands.firstBin][band]
 
     // Each row runs over the directions.

@@ -7,12 +7,14 @@
 #include <complex>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "core/base/aligned.h"
 #include "core/base/numbers.h"
 #include "core/base/parallel.h"
 #include "core/design/mixing.h"
+#include "core/design/options.h"
 #include "core/design/problem.h"
 #include "core/dsp/fft.h"
 #include "core/dsp/kernels.h"
@@ -29,6 +31,13 @@ constexpr int kBinsInTask = 32;
 /// That keeps every band within 2 dB, and the ends of the taps 40 dB down.
 constexpr double kLevelWeight = 0.07;
 constexpr double kTailWeight = 10;
+
+/// About the least error that filters reach over the sphere. With the horizon's sharp knee, the
+/// solver would spend its weights on exact zeros at the design's own directions.
+constexpr float kSphereKneeDb = 2.2F;
+/// The slope term holds every direction to MagLS's smooth spectrum, and so fights an ILD term on
+/// those same directions. Its weight is divided by 1 + this times the ILD spread.
+constexpr double kSlopeYield = 4;
 
 /// Every 2°, between those of the report's plot.
 Grid lossRing() {
@@ -57,26 +66,40 @@ IMagLsLoss::IMagLsLoss(const Problem& problem, const Mixing& start)
               thinnedSources(problem.array, problem.hrtf, problem.options), problem.bins),
       // A bin that lies on the top itself is not free, and so is in no band.
       bands_(problem.bins, topHzOf(problem) * (1 - 1e-6)),
-      horizon_({problem.array, problem.hrtf,
-                horizonSources(problem.array, problem.options.pose, lossRing()), problem.bins},
-               bands_),
       firstFree_(problem.cutoffBin()),
       endFree_(std::max(firstFree_, problem.bins.below(topHzOf(problem)))),
       tailWeights_(tailWeightsFor(problem.options.taps)),
       timesDiffuse_(problem.bins.size, problem.channels()),
       diffusePowers_(problem.bins.size),
       byDiffusePower_(problem.bins.size) {
+    const DesignOptions& options = problem.options;
+    const auto addIld = [&](Sources sources, double share, float kneeDb) {
+        if (share > 0)
+            ilds_.push_back(
+                {.term = {{problem.array, problem.hrtf, std::move(sources), problem.bins},
+                          bands_,
+                          kneeDb},
+                 .share = share});
+    };
+    addIld(horizonSources(problem.array, options.pose, lossRing()), 1 - options.ildSpread,
+           IldTerm::kKneeDb);
+    // Each band has hundreds of weights to spend, and would fit the thinned directions and not the
+    // sphere.
+    addIld(designSources(problem.array, problem.hrtf, options), options.ildSpread, kSphereKneeDb);
     prepareTargets();
     Mixing unused(start.bins, start.channels);
     const LossTerms raw = evaluate(start, unused);
     // The floors matter only where the array already gives the ears almost exactly.
     magnitudeWeight_ = 1 / std::max(raw.magnitude, 1e-4);
-    slopeWeight_ = problem.options.lambdaSlope / std::max(raw.slope, 1e-7);
-    ildWeight_ = problem.options.lambdaIld / std::max<double>(raw.ild, IldTerm::kKneeDb);
+    slopeWeight_ =
+        options.lambdaSlope / (1 + kSlopeYield * options.ildSpread) / std::max(raw.slope, 1e-7);
     atStart_ = {.magnitude = magnitudeWeight_ * raw.magnitude,
                 .slope = slopeWeight_ * raw.slope,
-                .ild = ildWeight_ * raw.ild,
                 .guards = raw.guards};
+    for (WeightedIld& ild : ilds_) {
+        ild.weight = ild.share * options.lambdaIld / std::max<double>(ild.value, IldTerm::kKneeDb);
+        atStart_.ild += ild.weight * ild.value;
+    }
 }
 
 void IMagLsLoss::prepareTargets() {
@@ -237,7 +260,7 @@ LossTerms IMagLsLoss::evaluate(const Mixing& mixing, Mixing& gradient) {
             sumsByTask[begin / kBinsInTask] =
                 magnitudeTerms(mixing, std::max(begin, firstFree_), end, gradient);
         for (int k = std::max(begin, bands_.firstBin); k < std::min(end, bands_.endBin()); ++k) {
-            horizon_.reproduce(mixing, k);
+            for (WeightedIld& ild : ilds_) ild.term.reproduce(mixing, k);
             measureDiffusePower(mixing, k);
         }
     });
@@ -245,21 +268,25 @@ LossTerms IMagLsLoss::evaluate(const Mixing& mixing, Mixing& gradient) {
     // Then what joins the bins: the bands, and the taps.
     std::array<double, kEars> tails{};
     parallelFor(kEars, [&](int ear) {
-        horizon_.sumBands(ear);
+        for (WeightedIld& ild : ilds_) ild.term.sumBands(ear);
         RealFft fft(problem_.options.taps);
         for (int m = 0; m < mixing.channels; ++m)
             tails[ear] += tailTerm(mixing, ear, m, fft, gradient);
     });
-    LossTerms terms{.ild = ildWeight_ * horizon_.value(ildWeight_),
-                    .guards = tails[0] + tails[1] + levelTerm()};
+    LossTerms terms{.guards = tails[0] + tails[1] + levelTerm()};
+    for (WeightedIld& ild : ilds_) {
+        ild.value = ild.term.value(ild.weight);
+        terms.ild += ild.weight * ild.value;
+    }
 
     // And from the bands back to each bin.
     parallelRuns(bands_.endBin(), kBinsInTask, [&](int begin, int end) {
-        Rows scratch = horizon_.scratchRows();
-        for (int k = std::max({begin, firstFree_, bands_.firstBin}); k < end; ++k) {
-            horizon_.addGradient(k, scratch, gradient);
-            addLevelGradient(k, gradient);
+        const int first = std::max({begin, firstFree_, bands_.firstBin});
+        for (WeightedIld& ild : ilds_) {
+            Rows scratch = ild.term.scratchRows();
+            for (int k = first; k < end; ++k) ild.term.addGradient(k, scratch, gradient);
         }
+        for (int k = first; k < end; ++k) addLevelGradient(k, gradient);
     });
     for (const Sums& sums : sumsByTask) {
         terms.magnitude += magnitudeWeight_ * sums.magnitude;

@@ -17,7 +17,8 @@ namespace earmatch {
 ///     magnitude / magnitude0 + lambdaSlope * slope / slope0 + lambdaIld * ild / ild0 + guards
 ///
 /// The magnitude is eq. 7, the slope eq. 18, with differences between bins for derivatives, and the
-/// ILD is an IldTerm on the horizon. There are three departures from the paper:
+/// ILD is an IldTerm on the horizon. DesignOptions::ildSpread moves a share of it to a second one
+/// over the sphere. There are three departures from the paper:
 /// - It gives the terms no scale. Here each is divided by its value at the MagLS start, marked 0,
 ///   as in its authors' code.
 /// - Each bin is divided by the HRTF's RMS over directions, so that loud bins do not outweigh the
@@ -50,6 +51,13 @@ private:
         double magnitude = 0, slope = 0;
     };
 
+    struct WeightedIld {
+        IldTerm term;
+        double share;       // of lambdaIld
+        double weight = 1;  // that share of it, over the term's value at the start
+        double value = 0;   // at the last evaluation
+    };
+
     void prepareTargets();
     /// Over some of the free bins. It starts their gradient, to which the other terms add.
     Sums magnitudeTerms(const Mixing& mixing, int begin, int end, Mixing& gradient) const;
@@ -62,9 +70,9 @@ private:
     const Problem& problem_;
     SampledResponses sphere_;
     AuditoryBands bands_;
-    IldTerm horizon_;
     int firstFree_, endFree_;
-    double magnitudeWeight_ = 1, slopeWeight_ = 1, ildWeight_ = 1;
+    double magnitudeWeight_ = 1, slopeWeight_ = 1;
+    std::vector<WeightedIld> ilds_;
     LossTerms atStart_;
 
     std::vector<float> rms_;  // [bin]

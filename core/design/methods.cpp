@@ -14,6 +14,7 @@ const std::vector<Method>& methods() {
         {"ls", "Least squares", kSnr | kFieldOfView, leastSquares},
         {"magls", "MagLS", kCutoff | kSnr | kFieldOfView, magLs},
         {"imagls", "iMagLS", kCutoff | kSnr | kLoss | kFieldOfView, iMagLs},
+        {"directional", "Directional BSM", kCutoff | kSnr | kSource, directionalBsm},
         {"bfbr", "Beamforming", kSnr | kLooks, beamforming},
         {"ambisonics", "Ambisonics", kSnr | kOrder, ambisonicsThroughArray},
         {"ideal-ambisonics", "Ideal Ambisonics", kOrder, ambisonicDecoder},

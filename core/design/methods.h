@@ -41,7 +41,15 @@ struct Run {
 
 struct Method {
     /// The options that a method reads, beyond those that all do.
-    enum Reads { kCutoff = 1, kSnr = 2, kLoss = 4, kFieldOfView = 8, kLooks = 16, kOrder = 32 };
+    enum Reads {
+        kCutoff = 1,
+        kSnr = 2,
+        kLoss = 4,
+        kFieldOfView = 8,
+        kLooks = 16,
+        kOrder = 32,
+        kSource = 64
+    };
 
     std::string key, label;
     int reads;
@@ -58,6 +66,7 @@ bool leavesPhaseFree(const DesignOptions& options);
 Mixing leastSquares(const Problem& problem, const Run& run = {});
 Mixing magLs(const Problem& problem, const Run& run = {});
 Mixing iMagLs(const Problem& problem, const Run& run = {});
+Mixing directionalBsm(const Problem& problem, const Run& run = {});
 Mixing beamforming(const Problem& problem, const Run& run = {});
 Mixing ambisonicsThroughArray(const Problem& problem, const Run& run = {});
 Mixing ambisonicDecoder(const Problem& problem, const Run& run = {});

@@ -33,6 +33,16 @@ struct FieldOfView {
     bool operator==(const FieldOfView&) const = default;
 };
 
+/// The source that directional BSM expects within the diffuse field. Its direction is fixed to the
+/// array.
+struct AssumedSource {
+    double azimuthDeg = 60, elevationDeg = 0;
+    double strengthDb = 20;  // its power over that of the whole diffuse field
+
+    Vec3 towards() const { return direction(azimuthDeg, elevationDeg); }
+    bool operator==(const AssumedSource&) const = default;
+};
+
 struct DesignOptions {
     std::string method = "magls";
     double cutoffHz = 1500;  // f_c of iMagLS 2025, eq. 12
@@ -40,9 +50,11 @@ struct DesignOptions {
     SnrModel snrModel = SnrModel::Diffuse;
     double lambdaSlope = 0.4;  // λ1 of iMagLS 2025, eq. 14
     double lambdaIld = 10;     // λ2
+    double ildSpread = 0;      // the share of the ILD term that is taken over the sphere
     Solver solver = Solver::Direct;
     int steps = 0;  // 0 is the solver's own number
     FieldOfView fov;
+    AssumedSource source;
     int looks = 0;  // 0 follows the directivity factor
     int order = 1;  // Ambisonic
     Decoder decoder = Decoder::Plain;
@@ -51,6 +63,9 @@ struct DesignOptions {
     std::string grid = "sphere";  // or "horizontal", or "spiral:L"
     int rateHz = 48'000;
     int taps = 1024;
+    /// Whether the sound is rendered with an AdaptiveCorrection. The filters are the same either
+    /// way.
+    bool adaptive = false;
     /// For version 1 of the listening tests, whose filters must stay as they were. No setting leads
     /// here.
     bool firstEdition = false;

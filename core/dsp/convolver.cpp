@@ -72,6 +72,13 @@ void Convolver::push(int input, const float* samples) {
     fft_.forwardToRow(in.window, &in.spectra[2 * fft_.rowWidth() * in.newest]);
 }
 
+void Convolver::forget() {
+    for (Input& in : inputs_) {
+        std::ranges::fill(in.window, 0.0F);
+        std::ranges::fill(in.spectra, 0.0F);
+    }
+}
+
 void Convolver::accumulate(const PartitionedFilters& filters) {
     const int width = fft_.rowWidth();
     const int row = 2 * width;

@@ -49,6 +49,8 @@ public:
 
     /// Takes the next block() samples of one input. Call it once for each input and block.
     void push(int input, const float* samples);
+    /// As if every input had been silent.
+    void forget();
     /// Writes block() samples for each ear, for the block that was pushed last.
     void apply(const PartitionedFilters& filters, float* left, float* right) {
         apply(filters, nullptr, left, right);

@@ -241,6 +241,18 @@ void multiplyAdd(const float* a, const float* b, int rows, int width, float* sum
     }
 }
 
+void addBeamPowers(const Complex* weights, const float* rows, int channels, int width,
+                   float* sums) {
+    for (int q = 0; q < width; q += lanes()) {
+        Vector re = all(0), im = re;
+        const float* row = rows + q;
+        for (int c = 0; c < channels; ++c, row += 2 * width)
+            addProduct(all(weights[c].real()), all(weights[c].imag()), load(row), load(row + width),
+                       re, im);
+        store(hn::Add(load(sums + q), norm(re, im)), sums + q);
+    }
+}
+
 void power(const float* row, int width, float* out) {
     for (int q = 0; q < width; q += lanes())
         store(norm(load(row + q), load(row + width + q)), out + q);
@@ -396,6 +408,12 @@ void accumulate(std::span<const float> factors, const float* rows, int step, int
 HWY_EXPORT(multiplyAdd);
 void multiplyAdd(const float* a, const float* b, int rows, int width, float* sum) {
     HWY_DYNAMIC_DISPATCH(multiplyAdd)(a, b, rows, width, sum);
+}
+
+HWY_EXPORT(addBeamPowers);
+void addBeamPowers(const Complex* weights, const float* rows, int channels, int width,
+                   float* sums) {
+    HWY_DYNAMIC_DISPATCH(addBeamPowers)(weights, rows, channels, width, sums);
 }
 
 HWY_EXPORT(power);

@@ -38,6 +38,10 @@ void accumulate(std::span<const float> factors, const float* rows, int step, int
 /// sum += the sum over n of a[n] * b[n], for `rows` complex rows of each.
 void multiplyAdd(const float* a, const float* b, int rows, int width, float* sum);
 
+/// sums += |the sum over c of weights[c] * rows[c]|^2: the power of one beam for each column of the
+/// complex `rows`.
+void addBeamPowers(const Complex* weights, const float* rows, int channels, int width, float* sums);
+
 /// out = |row|^2.
 void power(const float* row, int width, float* out);
 

@@ -9,6 +9,7 @@
 #include "core/dsp/convolver.h"
 #include "core/dsp/signal.h"
 #include "core/listen/filter_bank.h"
+#include "core/listen/path_changes.h"
 #include "core/listen/scene_filters.h"
 #include "core/sphere/direction.h"
 
@@ -28,15 +29,12 @@ double secondsFor(const std::function<void()>& work) {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
-double earlySeconds(const RenderSet& renderSet, int path, int block) {
+double earlySeconds(PathChanges& changes, int path) {
     // Poses off the lattice in every angle cost the most. The median leaves out caches that fill on
     // first use.
     std::vector<double> timesS;
     for (const double yawDeg : {1.0, 2.0, 3.0, 4.0, 1.5}) {
-        timesS.push_back(secondsFor([&] {
-            const PartitionedFilters made(renderSet.filters(path, {yawDeg, 4, 3}, Portion::Early),
-                                          block);
-        }));
+        timesS.push_back(secondsFor([&] { changes.to(path, {yawDeg, 4, 3}, nullptr); }));
     }
     return median(timesS);
 }
@@ -56,13 +54,14 @@ LateFilters LateFilters::of(const RenderSet& renderSet, int path, const Pose& he
 BlindTiming BlindTiming::of(const RenderSet& renderSet, const Pose& head, int block,
                             int burstFrames, const std::stop_token& stop) {
     BlindTiming timing;
+    PathChanges changes(renderSet, block, true);
     double earlyS = 0, lateS = 0;
     for (int path = 0; path < count(renderSet.paths); ++path) {
         throwIfStopped(stop);
         lateS = std::max(lateS, secondsFor([&] {
                              timing.late.push_back(LateFilters::of(renderSet, path, head, block));
                          }));
-        earlyS = std::max(earlyS, earlySeconds(renderSet, path, block));
+        earlyS = std::max(earlyS, earlySeconds(changes, path));
     }
     const int makingFrames = nearestInt((kMargin * earlyS + kWakingS) * renderSet.rateHz);
     timing.poseFrames = burstFrames + makingFrames;

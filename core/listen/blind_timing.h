@@ -4,6 +4,7 @@
 #include <stop_token>
 #include <vector>
 
+#include "core/listen/processor.h"
 #include "core/listen/render_set.h"
 #include "core/listen/renderer.h"
 #include "core/sphere/direction.h"

@@ -17,6 +17,7 @@
 #include "core/base/parallel.h"
 #include "core/dsp/convolver.h"
 #include "core/dsp/signal.h"
+#include "core/listen/adaptive_processor.h"
 #include "core/listen/filter_bank.h"
 #include "core/listen/render_set.h"
 #include "core/listen/renderer.h"
@@ -68,6 +69,8 @@ void FilterScheduler::changed(std::unique_lock<std::mutex>& lock) {
 
 void FilterScheduler::startRenderSet(std::shared_ptr<const RenderSet>& renderSet, int path) {
     request_.renderSet.swap(renderSet);  // the old one is freed by the caller, after the lock
+    request_.changes =
+        std::make_shared<PathChanges>(*request_.renderSet, renderer_.block(), timing_.has_value());
     request_.path = path;
     std::exchange(stopFilling_, {}).request_stop();
 }
@@ -105,6 +108,11 @@ void FilterScheduler::setHead(const Pose& head) {
     if (std::exchange(request_.head, head) != head) changed(lock);
 }
 
+std::vector<FoundSource> FilterScheduler::foundSources() const {
+    const std::scoped_lock lock(mutex_);
+    return playingBranch_ ? playingBranch_->found() : std::vector<FoundSource>();
+}
+
 bool FilterScheduler::upToDate() const {
     const std::scoped_lock lock(mutex_);
     return answered_ == asked_ && !approximate_;
@@ -120,9 +128,9 @@ std::string FilterScheduler::takeProblem() {
     return std::exchange(problem_, "");
 }
 
-void FilterScheduler::deliver(const Request& request, FilterChange change, LateFilters& late) {
+void FilterScheduler::deliver(const Request& request, Transition transition, std::int64_t dueFrame,
+                              LateFilters& late) {
     const RenderSet& renderSet = *request.renderSet;
-    std::vector<EarFilters> early;
     if (request.sounds()) {
         // A new design may have nothing yet for where the head is. The old filters are then the
         // nearer ones.
@@ -130,10 +138,10 @@ void FilterScheduler::deliver(const Request& request, FilterChange change, LateF
         if (bank != nullptr && !bank->reaches(renderSet.poseOf(request.path, request.head))) return;
         if (!late.made)
             late = LateFilters::of(renderSet, request.path, request.head, renderer_.block());
-        early = renderSet.filters(request.path, request.head, Portion::Early);
     }
-    change.early = std::make_shared<const PartitionedFilters>(early, renderer_.block());
-    change.late = late.filters;
+    FilterChange change = request.changes->to(request.path, request.head, late.filters);
+    change.transition = transition;
+    change.dueFrame = dueFrame;
     change.rewind = request.path == kSilence;
     renderer_.play(renderSet.inputSignals, renderSet.length(), std::move(change));
     if (const FilterBank* bank = renderSet.bankOf(request.path))
@@ -149,21 +157,19 @@ void FilterScheduler::answerRequests() {
         const std::uint64_t banksBefore = banksChanged_;
         const Request request = request_;
         LateFilters late = request.sounds() ? late_[request.path] : LateFilters();
-        FilterChange change;
-        if (switchDue_) {
-            change = {.transition = Transition::OutThenIn,
-                      .dueFrame = *std::exchange(switchDue_, std::nullopt)};
-        } else if (timing_) {
-            change.dueFrame = renderer_.clock() + timing_->poseFrames;
-        }
+        const Transition transition = switchDue_ ? Transition::OutThenIn : Transition::CrossFade;
+        std::int64_t dueFrame = timing_ ? renderer_.clock() + timing_->poseFrames : 0;
+        if (switchDue_) dueFrame = *std::exchange(switchDue_, std::nullopt);
         lock.unlock();
 
         const FilterBank* bank = request.renderSet->bankOf(request.path);
         const bool approximate =
             bank != nullptr && !bank->covers(request.renderSet->poseOf(request.path, request.head));
         std::string problem;
+        AdaptiveBranchPtr branch;
         try {
-            deliver(request, change, late);
+            deliver(request, transition, dueFrame, late);
+            branch = request.changes->branchOf(request.path);
         } catch (const std::exception& error) {
             problem = error.what();
         }
@@ -173,13 +179,14 @@ void FilterScheduler::answerRequests() {
             !late_[request.path].made)
             late_[request.path] = late;
         answered_ = answering;
+        playingBranch_ = branch;
         approximate_ = approximate;
         // A bank that grew meanwhile may now have what was missing.
         if (approximate && banksChanged_ != banksBefore) ++asked_;
         if (!problem.empty()) problem_ = problem;
         wake_.notify_all();
         // A path that is quick to make must not follow the head in finer steps either.
-        while (timing_ && !closing_ && !switchDue_ && renderer_.clock() <= change.dueFrame)
+        while (timing_ && !closing_ && !switchDue_ && renderer_.clock() <= dueFrame)
             wake_.wait_for(lock, std::chrono::milliseconds(1));
     }
 }
@@ -241,7 +248,7 @@ void FilterScheduler::fillBanks() {
         } catch (const std::exception& error) {
             problem = error.what();
         }
-        request.renderSet.reset();
+        request = {};
 
         lock.lock();
         if (!problem.empty()) problem_ = problem;

@@ -11,7 +11,9 @@
 #include <vector>
 
 #include "core/base/numbers.h"
+#include "core/listen/adaptive_processor.h"
 #include "core/listen/blind_timing.h"
+#include "core/listen/path_changes.h"
 #include "core/listen/render_set.h"
 #include "core/listen/renderer.h"
 #include "core/sphere/direction.h"
@@ -40,6 +42,9 @@ public:
     void select(int path);
     void setHead(const Pose& head);
 
+    /// What the playing path finds, if it is adaptive.
+    std::vector<FoundSource> foundSources() const;
+
     /// Whether the renderer has been given the early filters for everything that was asked.
     bool upToDate() const;
     /// The same, with the late filters too.
@@ -53,13 +58,15 @@ private:
         std::shared_ptr<const RenderSet> renderSet;
         int path = kSilence;
         Pose head;
+        std::shared_ptr<PathChanges> changes;  // of the render set; only answerRequests() uses them
 
         bool sounds() const { return renderSet && path >= 0 && path < count(renderSet->paths); }
     };
 
     void answerRequests();
     /// Gives the renderer the filters for `request`, making `late` first if it is not made.
-    void deliver(const Request& request, FilterChange change, LateFilters& late);
+    void deliver(const Request& request, Transition transition, std::int64_t dueFrame,
+                 LateFilters& late);
     void refreshLateFilters();
     bool lateIsStale() const;
     void fillBanks();
@@ -79,6 +86,7 @@ private:
     std::uint64_t banksChanged_ = 0;
     bool approximate_ = false;  // whether neighbours stood in for the pose of the last answer
     bool closing_ = false;
+    AdaptiveBranchPtr playingBranch_;
     std::string problem_;
     std::stop_source stopFilling_;
     std::vector<std::thread> threads_;

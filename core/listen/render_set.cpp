@@ -4,14 +4,19 @@
 #include <array>
 #include <cassert>
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "core/adaptive/adaptive_model.h"
 #include "core/base/numbers.h"
 #include "core/dsp/convolver.h"
+#include "core/dsp/rows.h"
 #include "core/dsp/signal.h"
+#include "core/listen/adaptive_processor.h"
 #include "core/listen/filter_bank.h"
+#include "core/listen/processor.h"
 #include "core/listen/scene.h"
 #include "core/sphere/direction.h"
 
@@ -20,6 +25,17 @@ namespace {
 
 int delayOf(const RenderPath& path) {
     return path.sceneFilters ? path.sceneFilters->delay() + count(path.shaping) / 2 : 0;
+}
+
+AdaptiveModelPtr adaptiveModelOf(const RenderPath& path) {
+    return path.sceneFilters ? path.sceneFilters->adaptiveModel() : nullptr;
+}
+
+/// How much sooner a path's correction is ready than its fixed filters' output. It is negative for
+/// short filters.
+int leadOfCorrection(const RenderPath& path) {
+    const AdaptiveModelPtr model = adaptiveModelOf(path);
+    return model ? path.sceneFilters->bank()->length() / 2 - model->frameSize() : 0;
 }
 
 /// The shaping and the equaliser in one filter; empty if there is neither.
@@ -71,7 +87,8 @@ FilterBank* RenderSet::bankOf(int path) const {
 
 int RenderSet::delay() const {
     int longest = 0;
-    for (const RenderPath& path : paths) longest = std::max(longest, delayOf(path));
+    for (const RenderPath& path : paths)
+        longest = std::max(longest, delayOf(path) + std::max(0, -leadOfCorrection(path)));
     return longest;
 }
 
@@ -103,23 +120,49 @@ std::vector<EarFilters> RenderSet::filters(int index, const Pose& head, Portion 
     return all;
 }
 
+bool RenderSet::isAdaptive(int path) const {
+    return path >= 0 && path < count(paths) && adaptiveModelOf(paths[path]) != nullptr;
+}
+
+AdaptiveBranchPtr RenderSet::makeBranch(int index, int block) const {
+    if (!isAdaptive(index)) return nullptr;
+    const RenderPath& path = paths[index];
+    EarFilters toEars = delayFilters(0, rateHz);
+    if (path.mono) mixToMono(toEars);
+    toEars = finishedFilters(toEars, {outputFilterOf(path, 0), outputFilterOf(path, 1)},
+                             narrow(path.gain), delay() - delayOf(path) + leadOfCorrection(path));
+    return std::make_shared<AdaptiveBranch>(adaptiveModelOf(path),
+                                            path.sceneFilters->toMicrophones(), toEars, block);
+}
+
+ProcessorPtr RenderSet::corrected(int index, const Pose& head, ProcessorPtr fixed,
+                                  const AdaptiveBranchPtr& branch) const {
+    if (!branch) return fixed;
+    const FilterBank& bank = *bankOf(index);
+    const Pose pose = poseOf(index, head);
+    return withCorrection(std::move(fixed), branch,
+                          {adaptiveModelOf(paths[index]), *bank.design(), bank.at(pose), pose});
+}
+
 Signal RenderSet::render(int path, const Pose& head, int frames) const {
     constexpr int kBlock = 4096;  // offline, latency is free, and long blocks are cheaper
-    const PartitionedFilters partitioned(filters(path, head), kBlock);
-    Convolver convolver(kBlock, partitioned.reach());
-    const int inputs = std::min(convolver.inputs(), count(inputSignals.loops));
-    const int blocks = (frames + kBlock - 1) / kBlock;
-    Signal out{rateHz,
-               std::vector(kEars, std::vector<float>(static_cast<std::size_t>(blocks) * kBlock))};
+    const ProcessorPtr fixed =
+        convolution(std::make_shared<PartitionedFilters>(filters(path, head), kBlock));
+    const ProcessorPtr processor = corrected(path, head, fixed, makeBranch(path, kBlock));
+    Convolver history(kBlock, processor->reach());
+    const int inputs = std::min(history.inputs(), count(inputSignals.loops));
+    Signal out{rateHz, std::vector(kEars, std::vector<float>(frames))};
     std::vector<float> block(kBlock);
+    Rows ears = earBlocks(kBlock);
     for (int start = 0; start < frames; start += kBlock) {
         for (int input = 0; input < inputs; ++input) {
             inputSignals.loops[input].read(start, block);
-            convolver.push(input, block.data());
+            history.push(input, block.data());
         }
-        convolver.apply(partitioned, &out.channels[0][start], &out.channels[1][start]);
+        processor->process(history, start / kBlock, ears);
+        for (int ear = 0; ear < kEars; ++ear)
+            std::copy_n(ears.row(ear), std::min(kBlock, frames - start), &out.channels[ear][start]);
     }
-    for (std::vector<float>& ear : out.channels) ear.resize(frames);
     return out;
 }
 

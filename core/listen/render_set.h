@@ -4,9 +4,11 @@
 #include <vector>
 
 #include "core/dsp/signal.h"
+#include "core/listen/adaptive_processor.h"
 #include "core/listen/equaliser.h"
 #include "core/listen/filter_bank.h"
 #include "core/listen/input_signals.h"
+#include "core/listen/processor.h"
 #include "core/listen/scene.h"
 #include "core/listen/scene_filters.h"
 #include "core/sphere/direction.h"
@@ -51,6 +53,15 @@ struct RenderSet {
     /// For the input signals in order. Empty, so silent, for a path that cannot play.
     std::vector<EarFilters> filters(int index, const Pose& head,
                                     Portion portion = Portion::Whole) const;
+
+    bool isAdaptive(int path) const;
+    /// The state of an adaptive path's correction, for a renderer of this block size. Null for any
+    /// other path.
+    AdaptiveBranchPtr makeBranch(int index, int block) const;
+    /// `fixed`, which plays the path's filters(), with the correction for this head if there is a
+    /// branch.
+    ProcessorPtr corrected(int index, const Pose& head, ProcessorPtr fixed,
+                           const AdaptiveBranchPtr& branch) const;
 
     /// The first `frames` of a path, as the renderer would play them before its volume and limiter.
     /// The path's bank is used as it stands.

@@ -11,7 +11,10 @@
 #include "core/base/error.h"
 #include "core/base/limits.h"
 #include "core/base/numbers.h"
+#include "core/base/parallel.h"
 #include "core/design/design.h"
+#include "core/design/problem.h"
+#include "core/dsp/bands.h"
 #include "core/dsp/limiter.h"
 #include "core/dsp/signal.h"
 #include "core/listen/channel_map.h"
@@ -104,6 +107,27 @@ Signal renderAsHeard(const RenderSet& renderSet, int path, const Pose& head, dou
         .process(heard.channels[0].data(), heard.channels[1].data(), heard.frames());
     for (std::vector<float>& ear : heard.channels) ear.erase(ear.begin(), ear.begin() + latency);
     return heard;
+}
+
+SceneErrors errorsInScene(Scene scene, const DesignPtr& design, const std::stop_token& stop) {
+    scene.commonLoudness = false;
+    const int rateHz = design->options.rateHz;
+    const RenderSet renderSet = RenderSetBuilder().build(
+        scene, {.diffuseField = Playback::DiffuseField::Off}, {design}, rateHz, stop);
+    for (const RenderPath& path : renderSet.paths) {
+        if (!path.sceneFilters) throw InputError(path.problem);
+    }
+    renderSet.bankOf(1)->cover(renderSet.poseOf(1, {}), stop);
+    renderSet.bankOf(1)->checkExact(renderSet.poseOf(1, {}));
+    const auto rendered = [&](int path) {
+        throwIfStopped(stop);
+        Signal ears = renderSet.render(path, {}, renderSet.excerptFrames() + renderSet.delay());
+        for (std::vector<float>& ear : ears.channels)
+            ear.erase(ear.begin(), ear.begin() + renderSet.delay());
+        return ears;
+    };
+    return compareEars(rendered(1), rendered(0),
+                       std::min(topHz(design->array, design->hrtf, rateHz), kHighBandToHz));
 }
 
 }  // namespace earmatch

@@ -4,6 +4,7 @@
 #include <stop_token>
 #include <vector>
 
+#include "core/analysis/scene_errors.h"
 #include "core/design/design.h"
 #include "core/dsp/signal.h"
 #include "core/listen/filter_bank.h"
@@ -33,5 +34,10 @@ private:
 /// still. Refuses a draft, and a pose that the design cannot be made for.
 Signal renderAsHeard(const RenderSet& renderSet, int path, const Pose& head, double volumeDb,
                      const std::stop_token& stop = {});
+
+/// What a design gives in a simulated scene against the reference of its own HRTF, with the head at
+/// rest and with no equaliser: over one loop, or its first ten seconds. Refuses a scene that has no
+/// reference.
+SceneErrors errorsInScene(Scene scene, const DesignPtr& design, const std::stop_token& stop = {});
 
 }  // namespace earmatch

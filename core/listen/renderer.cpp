@@ -44,7 +44,7 @@ Renderer::Renderer(int rateHz, int block)
       fade_(nearestInt(kFadeS * rateHz)),
       handedOut_(block),
       gate_(count(fade_)),
-      ears_(Rows::ofReals({.size = kEars, .width = padded(block)})),
+      ears_(earBlocks(block)),
       oldEars_(ears_),
       input_(block),
       gates_(block),
@@ -62,13 +62,13 @@ Renderer::~Renderer() {
 
 void Renderer::play(const InputSignals& inputSignals, int longest,
                     std::span<const EarFilters> filters, Transition transition) {
-    play(
-        inputSignals, longest,
-        {.early = std::make_shared<PartitionedFilters>(filters, block_), .transition = transition});
+    play(inputSignals, longest,
+         {.processor = convolution(std::make_shared<PartitionedFilters>(filters, block_)),
+          .transition = transition});
 }
 
 void Renderer::play(const InputSignals& inputSignals, int longest, FilterChange change) {
-    assert(change.early);
+    assert(change.processor);
     freeRetired();
     const int reach = longest / block_ + 1;
     const bool sameSignals = newest_ && newest_->inputSignals.loops == inputSignals.loops &&
@@ -142,9 +142,8 @@ void Renderer::advance() {
     shownPosition_ = position_;
 }
 
-void Renderer::applyFilters(const Message& message, Rows& ears) const {
-    message.history->convolver.apply(*message.change.early, message.change.late.get(), ears.row(0),
-                                     ears.row(1));
+void Renderer::run(Processor& processor, InputHistory& history, Rows& ears) const {
+    processor.process(history.convolver, clock_ / block_ - 1, ears);
 }
 
 void Renderer::pushInputs(InputHistory& history) {
@@ -176,7 +175,9 @@ void Renderer::renderBlock() {
         position_ = region_ >> 32;
     advance();
     pushInputs(*current_->history);
-    applyFilters(*current_, ears_);
+    run(*current_->change.processor, *current_->history, ears_);
+    for (const ProcessorPtr& unheard : current_->change.standby)
+        run(*unheard, *current_->history, oldEars_);
     if (previous_ != nullptr) fadeFromPrevious();
     applyVolume();
     limiting_ = std::min(limiting_.load(), limiter_.process(ears_.row(0), ears_.row(1), block_));
@@ -185,7 +186,7 @@ void Renderer::renderBlock() {
 
 void Renderer::fadeFromPrevious() {
     if (previous_->history != current_->history) pushInputs(*previous_->history);
-    applyFilters(*previous_, oldEars_);
+    run(*previous_->change.processor, *previous_->history, oldEars_);
     const int wait = current_->change.transition == Transition::OutThenIn ? count(fade_) : 0;
     for (int ear = 0; ear < kEars; ++ear) {
         float* fresh = ears_.row(ear);

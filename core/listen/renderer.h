@@ -14,6 +14,7 @@
 #include "core/dsp/rows.h"
 #include "core/dsp/signal.h"
 #include "core/listen/input_signals.h"
+#include "core/listen/processor.h"
 #include "core/listen/scene_filters.h"
 
 namespace earmatch {
@@ -30,11 +31,11 @@ enum class Transition {
     OutThenIn,
 };
 
-using PartitionedPtr = std::shared_ptr<const PartitionedFilters>;
-
 struct FilterChange {
-    /// Partitioned for the renderer's block. They are added, and `late` may be null.
-    PartitionedPtr early, late;
+    /// For the renderer's block size.
+    ProcessorPtr processor;
+    /// These run too, unheard, so that their state is ready when they are switched to.
+    std::vector<ProcessorPtr> standby;
     Transition transition = Transition::CrossFade;
     /// It begins with the first block at or after this frame of Renderer::clock(). 0 is as soon as
     /// possible.
@@ -44,7 +45,7 @@ struct FilterChange {
     bool rewind = false;
 };
 
-/// The real-time path: loops and live channels, through a convolver, a volume and a limiter.
+/// The real-time path: loops and live channels, through a Processor, a volume and a limiter.
 ///
 /// One thread calls process(), which never allocates, frees, locks or throws. One other thread
 /// calls play(). Any thread may call the rest.
@@ -109,7 +110,7 @@ private:
     void applyVolume();
     void notePeaks();
     void pushInputs(InputHistory& history);
-    void applyFilters(const Message& message, Rows& ears) const;
+    void run(Processor& processor, InputHistory& history, Rows& ears) const;
     void retire(Message* message);
     void freeRetired();
     float fadeAt(int frame) const {

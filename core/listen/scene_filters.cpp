@@ -3,14 +3,17 @@
 #include <algorithm>
 #include <cstdint>
 #include <memory>
+#include <numeric>
 #include <tuple>
 #include <utility>
 #include <vector>
 
+#include "core/acoustics/array.h"
 #include "core/acoustics/hrtf.h"
 #include "core/acoustics/room.h"
 #include "core/acoustics/source_distance.h"
 #include "core/acoustics/transfer_functions.h"
+#include "core/adaptive/adaptive_model.h"
 #include "core/base/cache.h"
 #include "core/base/error.h"
 #include "core/base/numbers.h"
@@ -109,6 +112,7 @@ public:
           length_(bank_->length()) {
         const Scene& scene = acoustics.scene();
         const Design& design = *bank_->design();
+        if (design.options.adaptive) adaptiveModel_ = AdaptiveModel::of(design, bank_->rateHz());
         if (!scene.hasSources()) {
             recordedInputs_ = inputSignals.sounds + inputSignals.liveInputs;
             channels_ =
@@ -123,6 +127,7 @@ public:
             for (const std::vector<float>& channel : pickup->channels) rows.push_back({0, channel});
             atMicrophones_.emplace_back(rows, bank_->length());
             gains_.push_back(scene.gainOf(s));
+            if (adaptiveModel_) pickups_.push_back(pickup);
             lateStarts_.push_back(lateStartOf(acoustics, s));
             lead_ = pickup->lead;
             length_ = std::max(length_, atMicrophones_.back().length());
@@ -155,6 +160,29 @@ public:
     int delay() const override { return lead_ + bank_->length() / 2; }
     int length() const override { return length_; }
     FilterBank* bank() const override { return bank_.get(); }
+    AdaptiveModelPtr adaptiveModel() const override { return adaptiveModel_; }
+
+    MicrophoneFilters toMicrophones() const override {
+        const int rateHz = bank_->rateHz();
+        if (recordedInputs_ > 0) return routingFilters(channels_, recordedInputs_, 1, rateHz);
+        const Array& array = bank_->design()->array;
+        std::vector<int> ownNoise(array.microphones());
+        std::iota(ownNoise.begin(), ownNoise.end(), 0);
+        const MicrophoneFilters noise =
+            routingFilters(ownNoise, count(ownNoise), narrow(noiseLevel_ / array.gain), rateHz);
+        MicrophoneFilters pairs(noise.size());
+        for (int pair = 0; pair < count(pairs); ++pair) {
+            for (int s = 0; s < count(pickups_); ++s) {
+                // The last of an odd number is paired with itself.
+                const std::vector<std::vector<float>>& responses = pickups_[s]->channels;
+                pairs[pair].push_back(asEarFilters(
+                    {responses[2 * pair], responses[std::min(2 * pair + 1, count(responses) - 1)]},
+                    gains_[s] / array.gain, rateHz));
+            }
+            if (noiseLevel_ > 0) pairs[pair].push_back(noise[pair].front());
+        }
+        return pairs;
+    }
 
 private:
     /// A recording has no absolute level either, so it plays with the array's gain left in: as loud
@@ -171,11 +199,13 @@ private:
     }
 
     std::shared_ptr<FilterBank> bank_;
+    AdaptiveModelPtr adaptiveModel_;
     bool hasLatePortion_;
     int length_;
 
     // For a scene of sources, by source.
     std::vector<BlockResponses> atMicrophones_;
+    std::vector<std::shared_ptr<const Pickup>> pickups_;  // only for adaptive rendering
     std::vector<double> gains_;
     std::vector<int> lateStarts_;
     int lead_ = 0;

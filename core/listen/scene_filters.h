@@ -5,8 +5,10 @@
 #include <vector>
 
 #include "core/acoustics/hrtf.h"
+#include "core/adaptive/adaptive_model.h"
 #include "core/design/options.h"
 #include "core/dsp/signal.h"
+#include "core/listen/adaptive_processor.h"
 #include "core/listen/filter_bank.h"
 #include "core/listen/input_signals.h"
 #include "core/listen/scene_acoustics.h"
@@ -35,6 +37,10 @@ public:
     virtual int delay() const = 0;
     virtual int length() const = 0;
     virtual FilterBank* bank() const { return nullptr; }
+    /// For a design that renders adaptively; else null.
+    virtual AdaptiveModelPtr adaptiveModel() const { return nullptr; }
+    /// For such a design: the way to its microphones, at the scale of the array's responses.
+    virtual MicrophoneFilters toMicrophones() const { return {}; }
 };
 using SceneFiltersPtr = std::shared_ptr<const SceneFilters>;
 

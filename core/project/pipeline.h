@@ -8,6 +8,7 @@
 
 #include "core/acoustics/array.h"
 #include "core/analysis/report.h"
+#include "core/analysis/scene_errors.h"
 #include "core/analysis/studies.h"
 #include "core/base/error.h"
 #include "core/base/parallel.h"
@@ -44,5 +45,8 @@ AcrossHrtfs acrossHrtfs(const Setup& setup, const std::vector<Path>& files,
 /// The report of the `analyse` command, with the figures of againstDistance() if there are any.
 std::string reportJson(const Outcome& outcome, const Wording& wording,
                        const std::vector<std::pair<double, Summary>>& byDistance = {});
+
+/// The report of the `compare` command.
+std::string reportJson(const SceneErrors& errors);
 
 }  // namespace earmatch

@@ -81,6 +81,7 @@ std::string asPhrase(const ParameterInfo& parameter, const Value& value) {
     const std::string& label = parameter.label;
     const bool abbreviated = label.size() > 1 && lowered(label.substr(1)) != label.substr(1);
     const bool chosen = parameter.kind == ParameterInfo::Kind::Choice;
+    if (value == Value(true)) return lowered(label);
     return (abbreviated ? label : lowered(label)) + " " +
            (chosen ? parameter.format(value) : parameter.shown(value));
 }

@@ -94,6 +94,7 @@ struct Lesson {
 struct View {
     std::string page = "analyse";
     std::vector<std::string> plots = {"error", "ild", "itd", "order"};
+    bool sceneErrors = false;  // whether the Listen page shows them
     bool operator==(const View&) const = default;
 };
 

@@ -37,7 +37,8 @@ Project projectFrom(const Json& document) {
             {pinned.at("name"), setupFrom(pinned.at("setup")), nearestInt(colour)});
     }
     project.view = {part("view").value("page", project.view.page),
-                    part("view").value("plots", project.view.plots)};
+                    part("view").value("plots", project.view.plots),
+                    part("view").value("scene_errors", false)};
     const Json lesson = part("lesson");
     project.lesson = {lesson.value("title", ""), lesson.value("explanation", ""),
                       lesson.value("try", ""), lesson.value("listen", "")};
@@ -73,6 +74,7 @@ std::string formatProject(Project project, const Path& folder) {
     document["search"] = toJson(project.search);
     document["tolerances"] = toJson(toleranceParameters(), project.tolerances);
     document["view"] = {{"page", project.view.page}, {"plots", project.view.plots}};
+    if (project.view.sceneErrors) document["view"]["scene_errors"] = true;
     if (const Lesson& lesson = project.lesson; lesson != Lesson()) {
         document["lesson"] = {{"title", lesson.title},
                               {"explanation", lesson.explanation},

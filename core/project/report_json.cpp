@@ -8,6 +8,7 @@
 #include "core/acoustics/array.h"
 #include "core/acoustics/layout.h"
 #include "core/analysis/report.h"
+#include "core/analysis/scene_errors.h"
 #include "core/base/error.h"
 #include "core/base/wording.h"
 #include "core/design/design.h"
@@ -50,6 +51,7 @@ std::string reportJson(const Outcome& outcome, const Wording& wording,
     const ByFrequency& f = outcome.report.byFrequency;
     const ByAzimuth& a = outcome.report.byAzimuth;
     const ByBand& b = outcome.report.byBand;
+    const ByElevation& e = outcome.report.byElevation;
 
     Json report = {
         {"array",
@@ -62,6 +64,7 @@ std::string reportJson(const Outcome& outcome, const Wording& wording,
         {"hrtf", {{"name", design.hrtf.name}, {"description", design.hrtf.description}}},
         {"summary",
          {{"ild_error_db", rounded(s.ildErrorDb)},
+          {"ild_error_sphere_db", rounded(s.ildErrorSphereDb)},
           {"magnitude_error_db", rounded(s.magnitudeErrorDb)},
           {"low_band_error_db", rounded(s.lowBandErrorDb)},
           {"itd_error_us", rounded(s.itdErrorUs)},
@@ -101,8 +104,17 @@ std::string reportJson(const Outcome& outcome, const Wording& wording,
                                 {"ipd_reference_deg", &a.reference.ipdDeg}})},
         {"by_band",
          columns({{"hz", &b.hz}, {"ild_error_db", &b.ildErrorDb}, {"level_db", &b.levelDb}})},
+        {"by_elevation", columns({{"degrees", &e.degrees}, {"ild_error_db", &e.ildErrorDb}})},
         {"warnings", warnings},
     };
+    if (const WrongDirection& w = outcome.report.wrongDirection; !w.degrees.empty()) {
+        report["wrong_direction"] =
+            columns({{"degrees", &w.degrees},
+                     {"ild_error_db", &w.assuming.ildErrorDb},
+                     {"low_band_error_db", &w.assuming.lowBandErrorDb},
+                     {"ild_error_diffuse_db", &w.diffuse.ildErrorDb},
+                     {"low_band_error_diffuse_db", &w.diffuse.lowBandErrorDb}});
+    }
     for (const auto& [distanceM, figures] : byDistance) {
         Json& table = report["by_distance"];
         table["m"].push_back(distanceM);
@@ -110,6 +122,26 @@ std::string reportJson(const Outcome& outcome, const Wording& wording,
         table["magnitude_error_db"].push_back(rounded(figures.magnitudeErrorDb));
         table["low_band_error_db"].push_back(rounded(figures.lowBandErrorDb));
     }
+    return formatJson(report);
+}
+
+std::string reportJson(const SceneErrors& errors) {
+    // JSON has null for NaN, which a scene with no onset gives.
+    Json report;
+    for (const auto& [key, figure] : kSceneFigureKeys)
+        report[key] = rounded(errors.figures.*figure);
+    const SceneErrors::Curves& bands = errors.byBand;
+    const SceneErrors::Curves& times = errors.overTime;
+    report["by_band"] = columns({{"hz", &bands.x},
+                                 {"ild_error_db", &bands.ildErrorDb},
+                                 {"level_error_db", &bands.levelErrorDb}});
+    report["over_time"] = columns({{"s", &times.x},
+                                   {"ild_error_db", &times.ildErrorDb},
+                                   {"level_error_db", &times.levelErrorDb}});
+    report["coherence"] = columns({{"hz", &errors.coherence.hz},
+                                   {"ic", &errors.coherence.heard},
+                                   {"ic_reference", &errors.coherence.reference}});
+    report["delay_ms"] = rounded(errors.delayMs);
     return formatJson(report);
 }
 

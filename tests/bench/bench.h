@@ -33,6 +33,7 @@ void lossKernel(const Settings& settings);
 void scaling(const Settings& settings);
 void convolution(const Settings& settings);
 void roomsAndPoses(const Settings& settings);
+void adaptive(const Settings& settings);
 void banks(const Settings& settings);
 void window(const Settings& settings);
 void soak(const Settings& settings);

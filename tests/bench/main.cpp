@@ -75,6 +75,7 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
                                     {"scaling", scaling},
                                     {"convolution", convolution},
                                     {"room", roomsAndPoses},
+                                    {"adaptive", adaptive},
                                     {"bank", banks},
                                     {"window", window},
                                     {"soak", soak}}) {

@@ -126,12 +126,16 @@ private slots:
     }
 
     void theLossGradientMatchesFiniteDifferences() {
-        for (const auto& [slope, ild, cutoffHz] :
-             {std::array{0.0, 0.0, 1500.0}, {5, 0, 800}, {0, 10, 3000}}) {
+        for (const auto& [slope, ild, spread, cutoffHz] : {std::array{0.0, 0.0, 0.0, 1500.0},
+                                                           {5, 0, 0, 800},
+                                                           {0, 10, 0, 3000},
+                                                           {0.4, 10, 0.6, 1500},
+                                                           {0, 10, 1, 1500}}) {
             const Problem problem(loadArray({"glasses5"}), loadHrtf(""),
                                   {.cutoffHz = cutoffHz,
                                    .lambdaSlope = slope,
                                    .lambdaIld = ild,
+                                   .ildSpread = spread,
                                    .pose = {20, 0, 0},
                                    .taps = 256});
             Mixing at = magLs(problem);

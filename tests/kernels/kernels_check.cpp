@@ -162,6 +162,20 @@ void checkPowerScaleAndDot(Checks& check) {
     check.near(kernels::dot(row.data(), factors.data(), kWidth), sum);
 }
 
+void checkBeamPowers(Checks& check) {
+    const Row rows = randomRows(2 * kChannels);
+    const std::array<Complex, kChannels> weights = {{{0.3F, -0.8F}, {-0.5F, 0.1F}, {0.9F, 0.4F}}};
+    const Row before = randomRows(1);
+    Row sums = before;
+    kernels::addBeamPowers(weights.data(), rows.data(), kChannels, kWidth, sums.data());
+    for (int q = 0; q < kWidth; ++q) {
+        ComplexD beam = 0;
+        for (int c = 0; c < kChannels; ++c)
+            beam += ComplexD(weights[c]) * complexAt(rows, 2 * c, q);
+        check.near(sums[q], before[q] + std::norm(beam));
+    }
+}
+
 void checkImposePhase(Checks& check) {
     const Row magnitudes = randomRows(2);
     Row phases = randomRows(2);
@@ -250,6 +264,7 @@ int main() {
         {"accumulate", checkAccumulate},
         {"multiplyAdd", checkMultiplyAdd},
         {"power, scale and dot", checkPowerScaleAndDot},
+        {"addBeamPowers", checkBeamPowers},
         {"imposePhase", checkImposePhase},
         {"blendResponses", checkBlendResponses},
         {"relativeErrorsDb", checkRelativeErrors},

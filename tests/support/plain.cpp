@@ -107,6 +107,29 @@ double balanceDb(const Signal& ears, int from, int to) {
     return decibels(part(0) / part(1));
 }
 
+std::vector<double> ildByBandDb(const Signal& ears) {
+    std::vector<double> ildDb;
+    for (int band = 0; band < 10; ++band) {
+        const double fromHz = 1600 * std::exp2(band / 3.0);
+        ildDb.push_back(decibels(bandEnergy(ears.channels[0], ears.rateHz, fromHz, 1.26 * fromHz) /
+                                 bandEnergy(ears.channels[1], ears.rateHz, fromHz, 1.26 * fromHz)));
+    }
+    return ildDb;
+}
+
+double ildMissDb(const Signal& heard, const Signal& reference) {
+    std::vector<double> missesDb = ildByBandDb(heard);
+    const std::vector<double> wantedDb = ildByBandDb(reference);
+    for (int band = 0; band < count(missesDb); ++band)
+        missesDb[band] = std::abs(missesDb[band] - wantedDb[band]);
+    return mean(missesDb);
+}
+
+double bandDb(const Signal& ears, double fromHz, double toHz) {
+    return decibels(bandEnergy(ears.channels[0], ears.rateHz, fromHz, toHz) +
+                    bandEnergy(ears.channels[1], ears.rateHz, fromHz, toHz));
+}
+
 Measurements measure(const Layout& layout, const Directions& directions, double rateHz) {
     constexpr int kTaps = 128;
     constexpr int kLeadIn = 40;
@@ -141,7 +164,7 @@ Score score(const EarFilters& filters, const Layout& array, const Pose& pose) {
     constexpr int kRing = 60;
     Directions fromHead = fibonacciDirections(kSphere);
     for (int q = 0; q < kRing; ++q) fromHead.push_back(direction(6.0 * q));
-    std::vector<double> magnitudes, lows, energies(22 * kRing * 4);
+    std::vector<double> magnitudes, lows, energies(22 * count(fromHead) * 4);
     for (int step = 0; step < 280; ++step) {
         const double hz = 100 + 71.1 * step;
         const auto atArray = modesOf(hz, array.radiusM, array.radiusM);
@@ -165,7 +188,7 @@ Score score(const EarFilters& filters, const Layout& array, const Pose& pose) {
                     magnitudes.push_back(decibels(square(std::abs(heard) / std::abs(wanted) - 1)));
                 error += q < kSphere ? std::norm(heard - wanted) : 0;
                 power += q < kSphere ? std::norm(wanted) : 0;
-                for (int band = 0; band < 22 && q >= kSphere && hz >= 1500; ++band) {
+                for (int band = 0; band < 22 && hz >= 1500; ++band) {
                     const double corner = 9.26449 * 24.7;
                     const double centre =
                         (1500 + corner) *
@@ -173,9 +196,8 @@ Score score(const EarFilters& filters, const Layout& array, const Pose& pose) {
                         corner;
                     const double weight = std::pow(
                         1 + square((hz - centre) / (1.019 * (24.7 + centre / 9.26449))), -2);
-                    energies[4 * (band * kRing + q - kSphere) + ear] += weight * std::norm(heard);
-                    energies[4 * (band * kRing + q - kSphere) + 2 + ear] +=
-                        weight * std::norm(wanted);
+                    energies[4 * (22 * q + band) + ear] += weight * std::norm(heard);
+                    energies[4 * (22 * q + band) + 2 + ear] += weight * std::norm(wanted);
                 }
             }
         }
@@ -185,7 +207,9 @@ Score score(const EarFilters& filters, const Layout& array, const Pose& pose) {
     for (int i = 0; i < count(energies); i += 4)
         misses.push_back(
             std::abs(decibels(energies[i] / energies[i + 1] * energies[i + 3] / energies[i + 2])));
-    return {mean(misses), mean(magnitudes), mean(lows)};
+    const auto firstOfRing = misses.begin() + 22 * kSphere;
+    return {mean({firstOfRing, misses.end()}), mean({misses.begin(), firstOfRing}),
+            mean(magnitudes), mean(lows)};
 }
 
 }  // namespace earmatch::plain

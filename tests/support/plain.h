@@ -29,13 +29,19 @@ double differenceDb(std::span<const float> a, std::span<const float> b);
 int lagBetween(std::span<const float> late, std::span<const float> early);
 /// The left channel's energy over the right's, in dB, between two frames.
 double balanceDb(const Signal& ears, int from = 0, int to = INT32_MAX);
+/// The same in each third octave from 1.6 to 16 kHz.
+std::vector<double> ildByBandDb(const Signal& ears);
+/// The mean absolute difference of that between two sounds.
+double ildMissDb(const Signal& heard, const Signal& reference);
+/// The energy of both ears between two frequencies.
+double bandDb(const Signal& ears, double fromHz, double toHz);
 
 /// What a laboratory would measure of a layout: 128 taps at `rateHz`, with a lead-in.
 Measurements measure(const Layout& layout, const Directions& directions, double rateHz = 48'000);
 Layout twoEars();
 
 struct Score {
-    double ildErrorDb, magnitudeErrorDb, lowBandErrorDb;
+    double ildErrorDb, ildErrorSphereDb, magnitudeErrorDb, lowBandErrorDb;
 };
 /// The headline figures of filters for a rigid layout, against ears on a sphere of radius 8.75 cm.
 Score score(const EarFilters& filters, const Layout& array, const Pose& pose);

@@ -172,15 +172,15 @@ private slots:
         auto* table = user.find<QTableWidget>("figures");
         const auto marks = [&](int row) {
             QString marked;
-            for (int column = 1; column <= 6; ++column)
+            for (int column = 1; column <= 7; ++column)
                 marked += table->item(row, column)->text().endsWith("†") ? "x" : "-";
             return marked;
         };
-        QCOMPARE(marks(0), "------");
-        QCOMPARE(marks(1), "xxx-x-");
-        QCOMPARE(marks(2), "xxxxx-");
-        QCOMPARE(table->item(1, 7)->text(), "ring, 12 kHz");
-        QVERIFY(table->item(2, 5)->text().contains(QRegularExpression(R"(^1\d\.\d dB low)")));
+        QCOMPARE(marks(0), "-------");
+        QCOMPARE(marks(1), "xxxx-x-");
+        QCOMPARE(marks(2), "xxxxxx-");
+        QCOMPARE(table->item(1, 8)->text(), "ring, 12 kHz");
+        QVERIFY(table->item(2, 6)->text().contains(QRegularExpression(R"(^1\d\.\d dB low)")));
         EXPECT_SAYS(user.text("unlike"), "another HRTF");
 
         // The pin's cue is drawn with the reference that it is scored against.
@@ -192,13 +192,30 @@ private slots:
         const QList<QAction*> redo = user.find<QPushButton>("redoPins")->menu()->actions();
         redo[0]->trigger();
         user.settle();
-        QCOMPARE(marks(1), "xxx-x-");
-        QCOMPARE(marks(2), "------");
+        QCOMPARE(marks(1), "xxxx-x-");
+        QCOMPARE(marks(2), "-------");
         QCOMPARE(table->item(2, 0)->text(), "Least squares");
         redo[1]->trigger();
         const Summary live = user.settle();
         QVERIFY(user.session().designs.all()[1].outcome->report.summary == live);
         QVERIFY(!user.shows("unlike"));
+    }
+
+    void theErrorsOffTheHorizonAreShown() {
+        Driver user({.setup = {.design = {.method = "imagls"}},
+                     .view = {.plots = {"ild-elevation", "ild-map", "wrong-direction", "ild"}}});
+        const Summary published = user.settle();
+        QCOMPARE(user.find<QTableWidget>("figures")->item(0, 2)->text(),
+                 fixed(published.ildErrorSphereDb, 2) + " dB");
+        const PlotData::Series& byElevation = user.plot("cell0").series.at(0);
+        EXPECT_NEAR(interpolate(byElevation.x, byElevation.y, 0), published.ildErrorDb, 1e-6);
+        EXPECT_SAYS(user.plot("cell2").note, "Directional BSM");
+        user.click("pin");
+        user.choose("method", "Directional BSM");
+        user.type("source-azimuth", "-40");
+        user.settle();
+        EXPECT_BELOW(user.plot("cell2").series.at(0).y.at(0), 0.3);
+        user.inspect("off-horizon");
     }
 
     void axesHoldStillDuringADragAndThenFit() {

@@ -42,21 +42,21 @@ private slots:
         Driver user(onArrayPage());
         const Summary first = user.settle();
         auto* table = user.find<QTableWidget>("figures");
-        const QString shown = table->item(0, 3)->text();
+        const QString shown = table->item(0, 4)->text();
         auto* view = user.find<HeadView>("topView");
         std::vector<double> during;
         Driver::drag(view, view->placeOf(0),
                      QPointF(view->width() / 2.0 - 10, view->height() / 2.0 + 30),
                      [&] { during.push_back(user.settle().lowBandErrorDb); });
         QVERIFY(std::ranges::adjacent_find(during) == during.end());
-        QVERIFY(table->item(0, 3)->text() != shown);
+        QVERIFY(table->item(0, 4)->text() != shown);
         const Vec3 moved = layoutOf(user).microphones[0].positionM;
         QVERIFY(std::abs(length(moved) - 0.1) < 1e-9);
         QVERIFY(moved.x < -0.03);
         QVERIFY(moved.z > 0.03);
         user.key(Qt::Key_Z, Qt::ControlModifier);
         QVERIFY(user.settle() == first);
-        QVERIFY(table->item(0, 3)->text() == shown);
+        QVERIFY(table->item(0, 4)->text() == shown);
         QVERIFY(user.project().setup == Setup());
     }
 

@@ -103,6 +103,17 @@ QWidget* Driver::widget(const QString& path) {
     return lookFor(path);
 }
 
+double Driver::sceneFigure(int design, const QString& heading) {
+    auto* table = find<QTableWidget>("sceneFigures");
+    for (int column = 1; column < table->columnCount(); ++column) {
+        if (table->horizontalHeaderItem(column)->text() != heading) continue;
+        const auto shown = [&] { return table->item(design, column)->text(); };
+        waitUntil([&] { return shown().contains("dB"); }, "a scene's figure");
+        return shown().replace("−", "-").section(' ', 0, 0).toDouble();
+    }
+    throw std::runtime_error("no column " + heading.toStdString());
+}
+
 void Driver::click(const QString& path) {
     auto* button = find<QAbstractButton>(path);
     waitUntil([&] { return button->isEnabled(); }, qPrintable(path + " to be enabled"));

@@ -51,6 +51,8 @@ public:
     bool shows(const QString& path);
     QString text(const QString& path) { return find<QLabel>(path)->text(); }
     const PlotData& plot(const QString& path) { return find<PlotView>(path)->data(); }
+    /// A figure in the table of the Listen page, once it has been computed.
+    double sceneFigure(int design, const QString& heading);
 
     void click(const QString& path);
     void choose(const QString& path, const QString& item);

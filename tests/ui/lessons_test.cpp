@@ -58,10 +58,6 @@ class LessonsTest : public QObject {
         if (FilterBank* bank = renderSet.bankOf(path)) bank->cover(renderSet.poseOf(path, head));
         return renderSet.render(path, head, 2 * kRateHz);
     }
-    static double bandDb(const Signal& ears, double fromHz, double toHz) {
-        return decibels(plain::bandEnergy(ears.channels[0], kRateHz, fromHz, toHz) +
-                        plain::bandEnergy(ears.channels[1], kRateHz, fromHz, toHz));
-    }
     static double itdUs(const Signal& ears) {
         const auto lows = [&](int ear) {
             return convolve(std::span(ears.channels[ear]).first(kRateHz / 2),
@@ -69,23 +65,8 @@ class LessonsTest : public QObject {
         };
         return 1e6 * plain::lagBetween(lows(1), lows(0)) / kRateHz;
     }
-    /// In third octaves from 1.6 to 16 kHz.
-    static Curve ildByBandDb(const Signal& ears) {
-        Curve ildDb;
-        for (int band = 0; band < 10; ++band) {
-            const double fromHz = 1600 * std::exp2(band / 3.0);
-            ildDb.push_back(
-                decibels(plain::bandEnergy(ears.channels[0], kRateHz, fromHz, 1.26 * fromHz) /
-                         plain::bandEnergy(ears.channels[1], kRateHz, fromHz, 1.26 * fromHz)));
-        }
-        return ildDb;
-    }
     static double ildMissDb(Driver& user, int path, const Pose& head = {}) {
-        Curve missesDb = ildByBandDb(heard(user, path, head));
-        const Curve wantedDb = ildByBandDb(heard(user, 0, head));
-        for (int band = 0; band < count(missesDb); ++band)
-            missesDb[band] = std::abs(missesDb[band] - wantedDb[band]);
-        return mean(missesDb);
+        return plain::ildMissDb(heard(user, path, head), heard(user, 0, head));
     }
 
 private slots:
@@ -101,7 +82,7 @@ private slots:
         }
         QVERIFY(!user.widget("nextLesson")->isEnabled());
         user.click("previousLesson");
-        EXPECT_SAYS(qs(user.project().lesson.title), "zoom");
+        EXPECT_SAYS(qs(user.project().lesson.title), "horizon");
 
         // Once it is saved, it is the user's own work.
         const Scratch scratch;
@@ -124,7 +105,9 @@ private slots:
         EXPECT_NEAR(mostResolved(), 1.4, 0.05);
         EXPECT_NEAR(firstAbove(curve(user, "cell0", "HRTF"), 4.5), 2000, 400);
         EXPECT_NEAR(givesWayHz(), 2000, 400);
-        const auto topDb = [&](int path) { return bandDb(heard(user, path), 10'000, 18'000); };
+        const auto topDb = [&](int path) {
+            return plain::bandDb(heard(user, path), 10'000, 18'000);
+        };
         EXPECT_BELOW(topDb(1) - topDb(0), -10);
         EXPECT_NEAR(topDb(2) - topDb(0), 0, 3);
 
@@ -154,7 +137,8 @@ private slots:
         user.settle();
         EXPECT_BELOW(at(curve(user, "cell1", "Live"), 6000),
                      at(curve(user, "cell1", "Cutoff 1.5 kHz"), 6000) - 8);
-        EXPECT_BELOW(bandDb(heard(user, 1), 3000, 8000), bandDb(heard(user, 2), 3000, 8000) - 4);
+        EXPECT_BELOW(plain::bandDb(heard(user, 1), 3000, 8000),
+                     plain::bandDb(heard(user, 2), 3000, 8000) - 4);
     }
 
     void iMagLsPaysMagnitudeForIld() {
@@ -182,9 +166,9 @@ private slots:
             return hiss;
         };
         const Signal tight = hissOf(2);
-        EXPECT_BELOW(bandDb(hissOf(1), 0, 24'000), bandDb(tight, 0, 24'000) - 6);
-        EXPECT_BELOW(bandDb(hissOf(3), 0, 24'000), bandDb(hissOf(1), 0, 24'000) - 1);
-        EXPECT_BELOW(bandDb(tight, 0, 500), bandDb(tight, 500, 1500) - 6);
+        EXPECT_BELOW(plain::bandDb(hissOf(1), 0, 24'000), plain::bandDb(tight, 0, 24'000) - 6);
+        EXPECT_BELOW(plain::bandDb(hissOf(3), 0, 24'000), plain::bandDb(hissOf(1), 0, 24'000) - 1);
+        EXPECT_BELOW(plain::bandDb(tight, 0, 500), plain::bandDb(tight, 500, 1500) - 6);
 
         std::vector<double> lowBandDb;
         std::vector<double> noiseGainDb;
@@ -227,8 +211,8 @@ private slots:
         const auto liftDb = [&](int source, double fromHz, double toHz) {
             Scene alone = user.project().scene;
             alone.sources[source].solo = true;
-            return bandDb(heard(user, 1, {}, alone), fromHz, toHz) -
-                   bandDb(heard(user, 2, {}, alone), fromHz, toHz);
+            return plain::bandDb(heard(user, 1, {}, alone), fromHz, toHz) -
+                   plain::bandDb(heard(user, 2, {}, alone), fromHz, toHz);
         };
         EXPECT_ABOVE(liftDb(0, 0, 3000), 2);
         EXPECT_BELOW(liftDb(1, 0, 3000), -1.5);
@@ -255,7 +239,7 @@ private slots:
         const Summary four = user.session().designs.all()[1].outcome->report.summary;
         EXPECT_BELOW(four.lowBandErrorDb, eight.lowBandErrorDb - 3);
         EXPECT_BELOW(four.ildErrorDb, eight.ildErrorDb);
-        const auto ildDb = [&](int path) { return mean(ildByBandDb(heard(user, path))); };
+        const auto ildDb = [&](int path) { return mean(plain::ildByBandDb(heard(user, path))); };
         EXPECT_BELOW(ildDb(1), ildDb(2) - 1);  // the just-noticeable difference
         EXPECT_BELOW(ildDb(2), ildDb(0));
 
@@ -276,6 +260,45 @@ private slots:
         }
         QCOMPARE(aboveEars, 2);
         user.inspect("lesson7-searched");
+    }
+
+    void theHorizonIsBoughtAtTheCostOfTheRest() {
+        Driver user(builtInLessons()[7]);
+        const Summary published = user.settle();
+        const Summary magLs = user.session().designs.all()[1].outcome->report.summary;
+        EXPECT_BELOW(at(curve(user, "cell0", "Live"), 0), 1);
+        for (const double elevationDeg : {-22.5, 22.5})
+            EXPECT_ABOVE(at(curve(user, "cell0", "Live"), elevationDeg),
+                         at(curve(user, "cell0", "MagLS"), elevationDeg));
+        EXPECT_ABOVE(published.ildErrorSphereDb, magLs.ildErrorSphereDb);
+        const double publishedMissDb = ildMissDb(user, 1);
+        EXPECT_ABOVE(publishedMissDb, ildMissDb(user, 2));
+        user.inspect("lesson8-published");
+
+        user.type("ild-spread", "0.75");
+        const Summary spread = user.settle();
+        EXPECT_BELOW(spread.ildErrorSphereDb, magLs.ildErrorSphereDb);
+        EXPECT_ABOVE(spread.ildErrorDb, published.ildErrorDb);
+        EXPECT_BELOW(spread.ildErrorDb, magLs.ildErrorDb / 2);
+        EXPECT_BELOW(ildMissDb(user, 1), publishedMissDb - 0.5);
+    }
+
+    void adaptiveRenderingHelpsMostWhereSourcesAreClear() {
+        Driver user(builtInLessons()[8]);
+        const auto gainDb = [&] {
+            user.settle();
+            return user.sceneFigure(1, "ILD error") - user.sceneFigure(0, "ILD error");
+        };
+        const double clearDb = gainDb();
+        EXPECT_BELOW(user.sceneFigure(0, "ILD error"), 1);
+        EXPECT_ABOVE(user.sceneFigure(1, "ILD error"), 2);
+        EXPECT_BELOW(ildMissDb(user, 1), ildMissDb(user, 2) / 2);
+        user.inspect("lesson9-clear");
+
+        user.choose("scene", "Hall of BSM");
+        const double inHallDb = gainDb();
+        EXPECT_BELOW(inHallDb, clearDb / 3);
+        EXPECT_ABOVE(inHallDb, 0);
     }
 };
 EARMATCH_TEST(LessonsTest)

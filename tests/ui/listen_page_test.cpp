@@ -5,8 +5,10 @@
 #include <QObject>
 #include <QPointF>
 #include <QRegularExpression>
+#include <QString>
 #include <QTest>
 #include <QWidget>
+#include <algorithm>
 #include <functional>
 #include <memory>
 
@@ -14,6 +16,7 @@
 #include "core/devices/tracker.h"
 #include "core/dsp/signal.h"
 #include "core/io/audio_file.h"
+#include "core/listen/adaptive_processor.h"
 #include "core/listen/scene.h"
 #include "core/project/project.h"
 #include "core/sphere/direction.h"
@@ -125,6 +128,54 @@ private slots:
         user.click("play");
         QVERIFY(
             soonHears(sink, [](const Signal& heard) { return energy(heard.channels[0]) == 0; }));
+    }
+
+    void theScenesErrorsFollowTheDesignsAndTheScene() {
+        Project project = noiseOnListenPage();
+        project.setup = {};
+        Driver user(project);
+        user.key(Qt::Key_D, Qt::ControlModifier);
+        user.click("adaptive");
+        user.settle();
+        user.tab("listenViews", "Errors in this scene");
+        const double fixedDb = user.sceneFigure(1, "ILD error");
+        EXPECT_BELOW(user.sceneFigure(0, "ILD error"), fixedDb / 2);
+        QCOMPARE(count(user.plot("sceneErrors").series), 5);  // two panels, and the JND
+        user.inspect("scene-by-band");
+        for (const char* kind : {"Over time", "Interaural coherence"}) {
+            user.choose("scenePlotKind", kind);
+            EXPECT_ABOVE(count(user.plot("sceneErrors").series.at(1).x), 10);
+            user.inspect(QString("scene-") + kind);
+        }
+
+        user.type("direction", "0");
+        EXPECT_BELOW(user.sceneFigure(1, "ILD error"), fixedDb / 2);
+        user.choose("scene-kind", "Live input");
+        Driver::waitUntil([&] { return !user.shows("sceneFigures"); }, "the table to go");
+        EXPECT_SAYS(user.plot("sceneErrors").note, "no true reference");
+    }
+
+    void thePlanShowsWhatAdaptiveRenderingFinds() {
+        NullSink sink;
+        Driver user(noiseOnListenPage());
+        auto* plan = user.find<RoomView>("plan");
+        const auto pointsTo = [&](double azimuthDeg) {
+            return !plan->found().empty() &&
+                   std::ranges::all_of(plan->found(), [&](const FoundSource& source) {
+                       return angleBetweenDeg(source.direction, direction(azimuthDeg)) < 12;
+                   });
+        };
+        user.click("play");
+        QVERIFY(soonBalanced(sink, 3, 30));
+        QVERIFY(plan->found().empty());
+        user.click("adaptive");
+        Driver::waitUntil([&] { return pointsTo(60); }, "rays to the source");
+        user.inspect("found");
+        user.type("direction", "-100");
+        Driver::waitUntil([&] { return pointsTo(-100); }, "rays to the moved source");
+        QVERIFY(soonBalanced(sink, -30, -3));
+        user.click("path0");
+        Driver::waitUntil([&] { return plan->found().empty(); }, "no rays for the reference");
     }
 
     void aTrackerConnectsOnlyOnRequest() {

@@ -43,7 +43,7 @@ class LooksTest : public QObject {
                                            {.array = {"glasses5"}},
                                            {.design = {.snrDb = 45}},
                                            {.array = {"easycom"}},
-                                           {.design = {.method = "ambisonics"}},
+                                           {.design = {.method = "directional"}},
                                            {.hrtf = kSphericalHead},
                                            {.design = {.cutoffHz = 4000, .pose = {60, 0, 0}}}};
         for (int p = count(project.pinned); p < limits::kPinnedDesigns; ++p) {

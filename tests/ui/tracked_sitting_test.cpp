@@ -74,7 +74,7 @@ private:
 class TrackedSittingTest : public QObject {
     Q_OBJECT
 
-    static constexpr int kSignals = 4;  // the reference, MagLS, iMagLS and an anchor
+    static constexpr int kSignals = 4;  // the reference, adaptive MagLS, iMagLS and an anchor
     static constexpr int kBlock = 256;
 
     Scratch scratch;
@@ -85,6 +85,7 @@ class TrackedSittingTest : public QObject {
         Setup iMagLs = magLs;
         iMagLs.design.method = "imagls";
         iMagLs.design.steps = 30;
+        magLs.design.adaptive = true;
         Scene hall = presetScene("bsm-hall");
         hall.sources = {{hall.listenerM + direction(0), "noise"}};
         Scene room = presetScene("imagls-room");

@@ -67,7 +67,8 @@ void AnalysePage::showStoredPlots() {
 }
 
 void AnalysePage::storePlots() {
-    View view{session_.project().view.page, {}};
+    View view = session_.project().view;
+    view.plots.clear();
     for (const PlotCell* cell : cells_) view.plots.push_back(cell->kind());
     session_.document.setView(view);
 }

@@ -252,8 +252,11 @@ void FiguresTable::fitToFont() {
         setColumnWidth(column, fontMetrics().horizontalAdvance(widest) + margin);
     };
     for (int c = 1; const HeadlineFigure& figure : headlineFigures()) {
-        fitColumn(c, figure.value == &Summary::worstBandLevelDb ? "00.0 dB high †" : "−00.0 dB †",
-                  16);
+        const QString widest =
+            figure.value == &Summary::worstBandLevelDb ? "00.0 dB high †" : "−00.0 dB †";
+        fitColumn(c, widest, 10);
+        setColumnWidth(c,
+                       std::max(columnWidth(c), fontMetrics().horizontalAdvance(figure.name) + 10));
         // Large type leaves no room for these two.
         setColumnHidden(c++, theme::presenting() && figure.value == &Summary::latencyMs);
     }

@@ -11,13 +11,19 @@ namespace earmatch {
 
 const std::vector<HeadlineFigure>& headlineFigures() {
     static const std::vector<HeadlineFigure> all = {
-        {.name = "ILD error",
+        {.name = "ILD, horizon",
          .unit = "dB",
-         .help = "The mean error of the level difference between the ears, above 1.5 kHz. People "
-                 "notice 1 dB.",
+         .help = "The mean error of the level difference between the ears, above 1.5 kHz, for "
+                 "sources on the horizon alone. People notice 1 dB.",
          .value = &Summary::ildErrorDb,
          .decimals = 2,
          .dependsOn = {.hrtf = true, .band = true}},
+        {.name = "ILD, sphere",
+         .unit = "dB",
+         .help = "The same error over all directions, by area. Reflections come from all of them.",
+         .value = &Summary::ildErrorSphereDb,
+         .decimals = 2,
+         .dependsOn = {.hrtf = true, .band = true, .directions = true}},
         {.name = "Magnitude",
          .unit = "dB",
          .help = "The mean error of each ear's magnitude, above 1.5 kHz. Lower is truer in timbre.",

@@ -15,15 +15,18 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <vector>
 
 #include "core/base/numbers.h"
 #include "core/design/options.h"
+#include "core/devices/audio_output.h"
 #include "core/dsp/kernels.h"
 #include "core/listen/render_set.h"
 #include "core/listen/scene.h"
 #include "core/project/project.h"
 #include "core/sphere/direction.h"
 #include "ui/model/document.h"
+#include "ui/model/player.h"
 #include "ui/model/tracking.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/theme.h"
@@ -50,6 +53,16 @@ RoomView::RoomView(Session& session, From from) : session_(session), from_(from)
                      "Sources and Scene.")));
     connect(&session.document, &Document::changed, this, qOverload<>(&QWidget::update));
     connect(&session.tracking, &Tracking::changed, this, qOverload<>(&QWidget::update));
+    connect(&session.player, &Player::ticked, this, &RoomView::followFound);
+}
+
+void RoomView::followFound() {
+    AudioOutput* output = session_.player.output();
+    std::vector<FoundSource> found;
+    if (output != nullptr && isVisible()) found = output->scheduler().foundSources();
+    if (found.empty() && found_.empty()) return;
+    found_ = std::move(found);
+    update();
 }
 
 std::pair<Vec3, Vec3> RoomView::bounds() const {
@@ -128,22 +141,50 @@ void RoomView::paintListener(QPainter& painter, const Camera& view) const {
               palette());
 }
 
-void RoomView::paintEvent(QPaintEvent* /*event*/) {
-    QPainter painter(this);
-    painter.fillRect(rect(), palette().base());
-    painter.setRenderHint(QPainter::Antialiasing);
-    const Scene& scene = session_.project().scene;
-    painter.setPen(theme::colour(theme::kGuide));
-    if (!scene.simulated()) {
+void RoomView::paintFound(QPainter& painter, Camera view, QPointF centre, double reach) const {
+    const Rotation array(session_.project().scene.arrayPose);
+    view.centre = centre;
+    view.scale = reach;
+    for (const FoundSource& source : found_) {
+        QColor colour = theme::colour(3);
+        colour.setAlphaF(narrow(0.25 + 0.5 * source.strength));
+        painter.setPen(QPen(colour, 4, Qt::SolidLine, Qt::RoundCap));
+        painter.drawLine(centre, view.project(array * source.direction * source.strength));
+    }
+    if (found_.empty() || from_ != From::Above) return;
+    painter.setPen(theme::colour(3));
+    painter.drawText(rect().adjusted(0, 3, -5, 0), Qt::AlignRight, tr("Rays: sources found"));
+}
+
+void RoomView::paintWithoutPlan(QPainter& painter) const {
+    if (found_.empty()) {
         if (from_ == From::Above)
             painter.drawText(rect(), Qt::AlignCenter | Qt::TextWordWrap,
                              tr("This scene comes from the array itself, so it has no plan."));
         return;
     }
     painter.drawText(rect().adjusted(5, 3, 0, 0),
+                     from_ == From::Above ? tr("From above") : tr("From the side"));
+    const QPointF centre = QRectF(rect()).center();
+    const Camera view = Camera::from(-90, from_ == From::Above ? 90 : 0, centre, 1);
+    paintFound(painter, view, centre, 0.45 * height());
+    paintHead(painter, view, 0.85 * fontMetrics().height(),
+              Rotation(session_.project().scene.arrayPose), palette());
+}
+
+void RoomView::paintEvent(QPaintEvent* /*event*/) {
+    QPainter painter(this);
+    painter.fillRect(rect(), palette().base());
+    painter.setRenderHint(QPainter::Antialiasing);
+    const Scene& scene = session_.project().scene;
+    painter.setPen(theme::colour(theme::kGuide));
+    if (!scene.simulated()) return paintWithoutPlan(painter);
+    painter.drawText(rect().adjusted(5, 3, 0, 0),
                      from_ == From::Above ? tr("From above; 1 m grid") : tr("From the side"));
     const Camera view = camera();
     paintFloor(painter, view);
+    constexpr double kRayM = 2;
+    paintFound(painter, view, placeOf(kListener), kRayM * view.scale);
     paintListener(painter, view);
     const double size = 0.65 * fontMetrics().height();
     for (int s = 0; s < count(scene.sources); ++s) {

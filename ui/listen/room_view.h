@@ -7,7 +7,9 @@
 #include <QWidget>
 #include <optional>
 #include <utility>
+#include <vector>
 
+#include "core/listen/adaptive_processor.h"
 #include "core/sphere/direction.h"
 #include "ui/model/session.h"
 #include "ui/widgets/head_picture.h"
@@ -25,6 +27,8 @@ public:
 
     /// Of a source, or of kListener.
     QPointF placeOf(int thing) const;
+    /// The sources that adaptive rendering finds in what is playing, as they are drawn.
+    const std::vector<FoundSource>& found() const { return found_; }
 
 signals:
     void sourcePicked(int source);
@@ -41,11 +45,16 @@ private:
     Camera camera() const;
     void paintFloor(QPainter& painter, const Camera& view) const;
     void paintListener(QPainter& painter, const Camera& view) const;
+    /// A ray from `centre` for each of found_, at most `reach` pixels long.
+    void paintFound(QPainter& painter, Camera view, QPointF centre, double reach) const;
+    void paintWithoutPlan(QPainter& painter) const;
+    void followFound();
 
     Session& session_;
     From from_;
     std::optional<Camera> dragCamera_;
     int dragged_ = kListener;
+    std::vector<FoundSource> found_;
 };
 
 }  // namespace earmatch

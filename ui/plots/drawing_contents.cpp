@@ -74,8 +74,15 @@ public:
         picture->data()->setSize(count(cells.x), count(cells.y));
         picture->data()->setRange({cells.x.front(), cells.x.back()},
                                   {cells.y.front(), cells.y.back()});
-        for (int i = 0; i < count(cells.cells); ++i)
-            picture->data()->setCell(i % count(cells.x), i / count(cells.x), cells.cells[i]);
+        for (int i = 0; i < count(cells.cells); ++i) {
+            const int column = i % count(cells.x);
+            const int line = i / count(cells.x);
+            if (std::isnan(cells.cells[i])) {
+                picture->data()->setAlpha(column, line, 0);
+            } else {
+                picture->data()->setCell(column, line, cells.cells[i]);
+            }
+        }
         picture->setColorScale(static_cast<QCPColorScale*>(plot_.plotLayout()->element(1, 1)));
     }
 

@@ -20,6 +20,7 @@ int nearestIn(const Curve& values, double to) {
 
 /// A value with the unit that its axis names in brackets.
 QString quantity(double value, const PlotData::Axis& axis) {
+    if (std::isnan(value)) return "not measured";
     const double span = axis.most - axis.least;
     const QString unit = axis.label.section('(', 1).section(')', 0, 0);
     return fixed(value, span > 150 ? 0

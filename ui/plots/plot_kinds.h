@@ -89,6 +89,10 @@ PlotData icPlot(const PlotInput& input);
 PlotData ipdPlot(const PlotInput& input);
 PlotData microphonePlot(const PlotInput& input);
 
+PlotData ildByElevationPlot(const PlotInput& input);
+PlotData ildMapPlot(const PlotInput& input);
+PlotData wrongDirectionPlot(const PlotInput& input);
+
 PlotData rotationPlot(const PlotInput& input);
 PlotData distancePlot(const PlotInput& input);
 PlotData listenersByAzimuthPlot(const PlotInput& input);

@@ -142,7 +142,8 @@ PlotData worthPlot(const PlotInput& input) {
 }
 
 PlotData countPlot(const PlotInput& input) {
-    const std::array names = {"Low-band error (dB)", "Magnitude error (dB)", "Balanced score (dB)"};
+    const std::array names = {"Low-band error (dB)", "Magnitude error (dB)", "Balanced score (dB)",
+                              "ILD error over the sphere (dB)"};
     PlotData::Series best{.name = input.nameForLive("Best found"), .points = true};
     if (const FinishedStudyPtr found = input.studies.of(Study::Count, input.designs.front())) {
         for (const auto& [microphones, scoreDb] : found->scoreByCount) {
@@ -152,7 +153,7 @@ PlotData countPlot(const PlotInput& input) {
     }
     PlotData plot = input.startForLive(
         microphoneAxis("Microphones", best.x.empty() ? 6 : nearestInt(best.x.back())),
-        {{names[static_cast<int>(input.studies.objective())], -25, 0}});
+        {{names.at(static_cast<int>(input.studies.objective())), -25, 0}});
     if (best.x.empty()) plot.note = "Press Compute. It uses the\nArray page's search settings.";
     plot.series = {best};
     return plot;

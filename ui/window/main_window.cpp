@@ -10,6 +10,7 @@
 #include <QKeyEvent>
 #include <QMenuBar>
 #include <QMimeData>
+#include <QSizePolicy>
 #include <QString>
 #include <QTimer>
 #include <QUndoStack>
@@ -56,7 +57,10 @@ MainWindow::MainWindow(const Project& project, const Path& file) {
         pages_->setCurrentIndex(page < count(kPages) ? static_cast<int>(page) : 0);
     });
     connect(pages_, &QTabWidget::currentChanged, this, [this](int page) {
-        if (page >= 0) session_.document.setView({kPages[page], session_.project().view.plots});
+        if (page < 0) return;
+        View view = session_.project().view;
+        view.page = kPages[page];
+        session_.document.setView(view);
     });
     document.reset(project, file);
     session_.player.findDevices();
@@ -81,8 +85,17 @@ QWidget* MainWindow::makeWorkbench() {
     pages_->addTab(listen_, tr("Listen"));
     pages_->addTab(test_, tr("Listening tests"));
     QWidget* figures = makeFiguresPanel(session_);
-    connect(pages_, &QTabWidget::currentChanged, figures,
-            [figures](int page) { figures->setVisible(page < 2); });
+    const auto makeRoomFor = [this, figures](int page) {
+        figures->setVisible(page < 2);
+        // A hidden page would claim its own least height on top of the table's.
+        for (int other = 0; other < pages_->count(); ++other) {
+            pages_->widget(other)->setSizePolicy(
+                QSizePolicy::Preferred,
+                other == page ? QSizePolicy::Preferred : QSizePolicy::Ignored);
+        }
+    };
+    connect(pages_, &QTabWidget::currentChanged, figures, makeRoomFor);
+    makeRoomFor(0);
     connect(test_, &ListeningTestsPage::blindViewMade, this, &MainWindow::goBlind);
     connect(transport_, &Transport::blindTestWanted, this,
             [this] { goBlind(new QuickTestView(session_)); });

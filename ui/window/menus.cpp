@@ -121,7 +121,7 @@ void MainWindow::renderRecording() {
                                                             const std::stop_token& stop,
                                                             const Progress& progress) {
                    renderFile(
-                       made->filters, recording, file,
+                       made, recording, file,
                        channelMap(made->array, AudioReader(recording).channels(), recording, named),
                        stop, progress);
                });
