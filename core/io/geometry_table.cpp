@@ -136,6 +136,12 @@ bool standsForNothing(const std::string& cell) {
            cell == "?";
 }
 
+/// A cell such as "(120)" or "120-", which was meant as a number and cannot be read as one.
+bool isSpoiltNumber(const std::string& cell) {
+    return !quantityIn(cell) && cell.find_first_of("0123456789") != std::string::npos &&
+           cell.find_first_not_of("0123456789+-−.,'() ") == std::string::npos;
+}
+
 bool isComment(const TableRow& row) {
     return row.cell(0).starts_with('#') || row.cell(0).starts_with('%') ||
            row.cell(0).starts_with("//");
@@ -426,13 +432,15 @@ Geometry parseGeometryTable(std::string_view text, const ImportOptions& options,
                     column.scale > 0 ? column.scale : unitIn(wordsOf(row->cell(column.index)));
         }
     }
-    // Words after the last numbers are a footer, unless they stand for missing values or name a
-    // microphone.
+    // Words after the last numbers are a footer, unless they stand for missing values, name a
+    // microphone or are spoilt numbers.
     const bool namesFirst = columns.contains(Role::Name) && columns[Role::Name].index == 0;
     const auto last = std::find_if(rows.rbegin(), rows.rend(), [&](const TableRow& row) {
         const bool nameAlone = namesFirst && count(row.cells) == 1 && row.width > 2 &&
                                wordsOf(row.cells[0]).size() < 4;
-        return !isComment(row) && (numbersIn(row) > 0 || nameAlone ||
+        const bool spoilt =
+            !options.firstEdition && std::ranges::count_if(row.cells, isSpoiltNumber) >= 2;
+        return !isComment(row) && (numbersIn(row) > 0 || nameAlone || spoilt ||
                                    std::ranges::any_of(row.cells, standsForNothing));
     });
     std::vector<TableRow> data;

@@ -101,6 +101,7 @@ private slots:
 
     void noRowIsLostOrInventedUnseen() {
         EXPECT_REFUSED(parsed("name,x,y,z\nleft,(0.1),0.1,(0.2)\nright,0,0.1,0\n"), "Line 2");
+        EXPECT_REFUSED(parsed("x,y,z\n0,0.1,0\n(0.1),0.1-,(0.2)\n"), "Line 3");
         EXPECT_REFUSED(parsed("x,y,z\nn/a,n/a,n/a\n0,0.1,0\n"), "Line 2");
         EXPECT_REFUSED(parsed("name,x,y,z\nleft,0.1,0,0\nTotal,0.1,0,0\n"), "Line 3 looks like");
     }
