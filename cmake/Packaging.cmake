@@ -28,9 +28,9 @@ and runs blind listening tests.")
     set(CPACK_STRIP_FILES ON)
     set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
     set(CPACK_DEBIAN_PACKAGE_SECTION sound)
-    # Libraries are found from the programs themselves. Qt loads its platform plug-in by name, so that is added.
+    # Libraries are found from the programs themselves. Qt's platform plug-in and OpenBLAS are loaded by name.
     set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-    set(CPACK_DEBIAN_PACKAGE_DEPENDS qt6-qpa-plugins)
+    set(CPACK_DEBIAN_PACKAGE_DEPENDS "qt6-qpa-plugins, libopenblas0")
     set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "pocketsphinx-testdata, fonts-dejavu-core")
     include(CPack)
 endif()

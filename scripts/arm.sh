@@ -23,7 +23,8 @@ fi
 
 libraries=$folder/highway/usr/lib/aarch64-linux-gnu
 aarch64-linux-gnu-g++ -std=c++20 -O2 -I "$root" -isystem "$folder/highway/usr/include" \
-    "$root/core/dsp/kernels.cpp" "$root/tests/kernels/kernels_check.cpp" -L "$libraries" -lhwy -o "$folder/kernels-check"
+    "$root/core/dsp/kernels.cpp" "$root/core/bem/green_kernels.cpp" "$root/tests/kernels/kernels_check.cpp" \
+    -L "$libraries" -lhwy -o "$folder/kernels-check"
 
 # A plain NEON core as most laptops have, and qemu's fullest one, with SVE.
 for processor in cortex-a72 max; do

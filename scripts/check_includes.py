@@ -13,7 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 
 # Each folder includes only those before it.
-LAYERS = ["base", "sphere", "dsp", "acoustics", "design", "adaptive", "analysis", "io", "listen", "project", "listening_tests", "batch",
+LAYERS = ["base", "sphere", "dsp", "mesh", "bem", "acoustics", "design", "adaptive", "analysis", "io", "listen", "project", "listening_tests", "batch",
           "devices"]
 
 STANDARD_NAMES = {

@@ -5,8 +5,8 @@
 build_packages=(g++ cmake ninja-build pkg-config qt6-base-dev qt6-qpa-plugins libgl-dev libqcustomplot-dev libeigen3-dev
     libfftw3-dev libmysofa-dev librtaudio-dev libpulse-dev libpipewire-0.3-dev librtmidi-dev liblo-dev libserialport-dev
     libnetcdf-dev libhdf5-dev libmatio-dev libsndfile1-dev libsoxr-dev libebur128-dev libhwy-dev libtbb-dev libqhull-dev
-    liblbfgs-dev libboost-dev libfmt-dev libcli11-dev nlohmann-json3-dev libpugixml-dev libyaml-cpp-dev fonts-dejavu-core
-    pocketsphinx-testdata)
+    liblbfgs-dev libboost-dev libfmt-dev libcli11-dev nlohmann-json3-dev libpugixml-dev libyaml-cpp-dev libassimp-dev libopenblas0
+    fonts-dejavu-core pocketsphinx-testdata)
 # Programs only: the service that would start PipeWire at login is in another package.
 test_packages=(pulseaudio-utils pipewire-bin jconvolver locales)
 lint_packages=(clang-format clang-tidy python3)

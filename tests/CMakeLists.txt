@@ -7,9 +7,11 @@ target_compile_definitions(test_support PUBLIC
 earmatch_light(test_support)
 
 # Tests run side by side, except these. They record sound as it plays, and a busy machine would leave gaps in it.
-set(real_time_tests playback_test sound_servers_test listen_page_test tracked_sitting_test window_data_test)
+set(real_time_tests playback_test sound_servers_test listen_page_test tracked_sitting_test window_data_test
+    mesh_page_test)
 # All others but these and the public data's are the subset of "./run test quick".
-set(long_tests adaptive_test off_horizon_test turning_test cli_test lessons_test listening_tests_page_test looks_test)
+set(long_tests adaptive_test off_horizon_test turning_test cli_test lessons_test listening_tests_page_test looks_test
+    mesh_solver_test mesh_commands_test)
 
 # Each *_test.cpp is one Qt Test class and one CTest test. Those that need public data skip without it.
 function(earmatch_tests target)

@@ -17,5 +17,6 @@ Command sweepCommand();
 Command ratingsCommand();
 Command reproduceCommand();
 Command exportCommand();
+Command solveCommand();
 
 }  // namespace earmatch

@@ -66,6 +66,18 @@ Progress progressMeter(const std::string& label) {
     };
 }
 
+SolveObserver solveMeter() {
+    return [terminal = errorsGoToTerminal(),
+            shownTenth = std::make_shared<std::atomic<int>>(-1)](const SolveProgress& progress) {
+        // A thread that only waits for another's solve does not know the time that is left.
+        if (progress.secondsLeft == 0 && progress.done < 1) return;
+        const int tenth = static_cast<int>(10 * progress.done);
+        if (shownTenth->exchange(tenth) == tenth && !terminal) return;
+        fmt::print(stderr, "Solving: {:.0f}%, about {:.0f} s left{}", 100 * progress.done,
+                   progress.secondsLeft, terminal && progress.done < 1 ? "   \r" : "\n");
+    };
+}
+
 std::stop_token interruption() {
     // A handler may only set a flag, so a thread passes it on.
     static const std::stop_token token = [] {

@@ -11,12 +11,14 @@
 #include "core/base/text.h"
 #include "core/batch/exports.h"
 #include "core/design/design.h"
+#include "core/io/direction_file.h"
 #include "core/io/files.h"
 #include "core/listening_tests/methods_paragraph.h"
 #include "core/listening_tests/test_file.h"
 #include "core/listening_tests/web_mushra.h"
 #include "core/project/pipeline.h"
 #include "core/project/project.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 namespace {
@@ -29,7 +31,7 @@ std::string exportKinds() {
 
 void exportFromTest(const Arguments& arguments, const std::string& what, const Path& output) {
     if (!arguments.has("test")) throw UsageError(what + " needs a saved test. Give --test FILE.");
-    noteIdleFlags(setupFlags(), arguments, "on a saved test");
+    noteIdleFlags(setupFlags() + Flags{{"directions"}}, arguments, "on a saved test");
     const SavedTest test = loadTest(arguments.text("test"));
     checkUnchanged(test);
     for (const std::string& warning : warningsAbout(test)) warn(warning);
@@ -50,8 +52,19 @@ void exportFromDesign(const Arguments& arguments, const std::string& what, const
     noteIdleFlags({{"test"}, {"adaptive"}}, arguments, "on this export");
     const Project project = projectFrom(arguments);
     checkNotAnInput(output, filesOf(project));
+    Directions directions;
+    if (kind->writeAt == nullptr) {
+        noteIdleFlags({{"directions"}}, arguments, "on this export");
+    } else if (arguments.has("directions")) {
+        checkNotAnInput(output, {arguments.text("directions")});
+        const DirectionList list = readDirections(arguments.text("directions"));
+        for (const std::string& warning : list.warnings)
+            warn(arguments.text("directions") + ": " + warning);
+        directions = list.directions;
+    }
     const DesignPtr made = designOf(project.setup);
     announce(made->array, made->hrtf);
+    if (!directions.empty()) return kind->writeAt(output, *made, directions);
     kind->write(output, made, interruption(), progressMeter("Exporting"));
 }
 
@@ -69,6 +82,9 @@ int runExport(const Arguments& arguments) {
 Command exportCommand() {
     const Flags flags = {{"what", exportKinds(), "What to write.", Flag::kPositional, true},
                          outputFlag("FILE|FOLDER", "Where to write it."),
+                         {"directions", "FILE",
+                          "For atf and hrtf: a table of azimuth_deg,elevation_deg, or a SOFA file "
+                          "to take them from."},
                          {"test", "FILE", "For webmushra and methods: the saved listening test."}};
     return {
         "export",

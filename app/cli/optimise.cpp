@@ -41,6 +41,19 @@ std::string channelsCsv(const Array& chosen) {
     return csv.text();
 }
 
+/// A table of positions does not hold their body.
+void sayHowToLoad(const Layout& layout) {
+    if (layout.mesh != nullptr)
+        return warn("The layout is in the mesh's frame; load it with the same --body.");
+    if (!layout.rigid) return warn("The layout is for free air; load it with --body open.");
+    if (guessBody(layout.microphones).body == Body::Open)
+        warn("The layout does not show its body; load it with --body rigid.");
+    const auto isOnBody = [&](const Microphone& m) { return layout.onSurface(m); };
+    if (!std::ranges::all_of(layout.microphones, isOnBody))
+        warn(fmt::format("The layout stands off its body; load it with --radius {:.6g}.",
+                         layout.radiusM));
+}
+
 int optimise(const Arguments& arguments) {
     Project project = projectFrom(arguments);
     applyFlags(searchParameters(), arguments, project.search);
@@ -55,7 +68,7 @@ int optimise(const Arguments& arguments) {
     checkNotAnInput(output, filesOf(project));
     PendingFile layoutFile(output);
     const Array array = loadArray(project.setup.array);
-    const Hrtf hrtf = loadHrtf(project.setup.hrtf);
+    const Hrtf hrtf = loadHrtf(project.setup.ears());
     if (!arguments.has("mics") && !arguments.has("project"))
         project.search.microphones = array.microphones();
     noteIdleFlags({{"adaptive"}}, arguments, "on a search");
@@ -94,17 +107,10 @@ int optimise(const Arguments& arguments) {
             result["by_count"].push_back({{"microphones", microphones}, {"score_db", scoreDb}});
         }
     }
-    layoutFile.write(best.channels.empty() ? geometryCsv(best.layout.microphones)
+    layoutFile.write(best.channels.empty() ? geometryCsv(best.layout)
                                            : channelsCsv(loadArray(found.array)));
     layoutFile.commit();
-    if (best.channels.empty() && !best.layout.rigid)
-        warn("The layout is for free air; load it with --body open.");
-    if (best.layout.rigid && guessBody(best.layout.microphones).body == Body::Open)
-        warn("The layout does not show its body; load it with --body rigid.");
-    const auto isOnBody = [&](const Microphone& m) { return best.layout.onSurface(m); };
-    if (best.layout.rigid && !std::ranges::all_of(best.layout.microphones, isOnBody))
-        warn(fmt::format("The layout stands off its body; load it with --radius {:.6g}.",
-                         best.layout.radiusM));
+    if (best.channels.empty()) sayHowToLoad(best.layout);
     fmt::print("{}", formatJson(result));
     return 0;
 }

@@ -33,7 +33,7 @@ int reproduce(const Arguments& arguments) {
     }
     Setup setup;
     applySetupFlags(arguments, setup);
-    Reproduction from{.hrtf = setup.hrtf, .solver = setup.design.solver};
+    Reproduction from{.hrtf = setup.ears(), .solver = setup.design.solver};
     if (arguments.has("listeners")) from.listeners = hrtfFilesIn(arguments.text("listeners"));
     if (arguments.has("glasses")) from.glasses = arguments.text("glasses");
     if (arguments.has("easycom")) from.easyCom = arguments.text("easycom");

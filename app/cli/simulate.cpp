@@ -45,7 +45,7 @@ int simulateScene(const Arguments& arguments) {
     for (const Path& file : {output, reference}) checkNotAnInput(file, filesOf(project));
 
     const Array array = arrayOf(project.setup);
-    const Hrtf hrtf = loadHrtf(project.setup.hrtf);
+    const Hrtf hrtf = loadHrtf(project.setup.ears());
     announce(array, hrtf);
     noteIdleFlags({{"adaptive"}}, arguments, "on a simulation, which renders nothing");
     noteIdleFlags({{"distance"}}, arguments, "on a simulation, whose sources have their own");

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <iterator>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -86,19 +87,7 @@ Sweep sweepFrom(const Arguments& arguments) {
     } else {
         noteIdleFlags({{"adaptive"}}, arguments, "without --scene-figures");
     }
-    if (arguments.has("shard")) {
-        const std::vector<std::string> parts = split(arguments.text("shard"), '/');
-        const double shard = parseNumber(parts.front()).value_or(-1);
-        const double shards = parseNumber(parts.back()).value_or(0);
-        if (count(parts) != 2 || shard < 0 || shard >= shards || shards > 1e6 ||
-            shard != std::floor(shard) || shards != std::floor(shards)) {
-            throw UsageError(
-                fmt::format("--shard is \"{}\". Give I/N with I from 0 to N-1, as in 0/4.",
-                            excerpt(arguments.text("shard"))));
-        }
-        sweep.shard = nearestInt(shard);
-        sweep.shards = nearestInt(shards);
-    }
+    std::tie(sweep.shard, sweep.shards) = arguments.shard();
     return sweep;
 }
 

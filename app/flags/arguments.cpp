@@ -2,14 +2,18 @@
 
 #include <fmt/format.h>
 #include <CLI/CLI.hpp>
+#include <cmath>
 #include <cstddef>
 #include <exception>
 #include <new>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
+#include "core/base/numbers.h"
 #include "core/base/parallel.h"
+#include "core/base/text.h"
 #include "core/project/parameter.h"
 
 namespace earmatch {
@@ -62,6 +66,19 @@ double Arguments::number(const std::string& name, double least, double most,
     const ParameterInfo info{.key = name, .range = {least, most}};
     return has(name) ? std::get<double>(asUsage([&] { return info.parse(text(name)); }))
                      : otherwise;
+}
+
+std::pair<int, int> Arguments::shard() const {
+    if (!has("shard")) return {0, 1};
+    const std::vector<std::string> parts = split(text("shard"), '/');
+    const double index = parseNumber(parts.front()).value_or(-1);
+    const double shards = parseNumber(parts.back()).value_or(0);
+    if (count(parts) != 2 || index < 0 || index >= shards || shards > 1e6 ||
+        index != std::floor(index) || shards != std::floor(shards)) {
+        throw UsageError(fmt::format("--shard is \"{}\". Give I/N with I from 0 to N-1, as in 0/4.",
+                                     excerpt(text("shard"))));
+    }
+    return {nearestInt(index), nearestInt(shards)};
 }
 
 bool Arguments::isOn(const std::string& name) const {

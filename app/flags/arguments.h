@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "core/base/error.h"
@@ -49,6 +50,8 @@ public:
     /// Refuses a value that is not a number in the range.
     double number(const std::string& name, double least, double most, double otherwise) const;
     bool isOn(const std::string& name) const;
+    /// I and N of "--shard I/N"; 0 and 1 without it.
+    std::pair<int, int> shard() const;
 
     std::map<std::string, std::vector<std::string>> values;
 };

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cassert>
 #include <cmath>
+#include <iterator>
 #include <memory>
 #include <string>
 #include <utility>
@@ -11,10 +12,15 @@
 
 #include "core/acoustics/altered_responses.h"
 #include "core/acoustics/measured_set.h"
+#include "core/acoustics/mesh_microphone.h"
+#include "core/acoustics/mesh_model.h"
 #include "core/acoustics/sphere_model.h"
 #include "core/base/cache.h"
 #include "core/base/error.h"
 #include "core/base/numbers.h"
+#include "core/base/text.h"
+#include "core/bem/solved_body.h"
+#include "core/dsp/bands.h"
 #include "core/dsp/spectrum.h"
 #include "core/sphere/direction.h"
 #include "core/sphere/triangulation.h"
@@ -44,9 +50,35 @@ void checkNotAllMuted(const std::vector<Microphone>& microphones) {
         fail("Every microphone is muted. Unmute one.");
 }
 
+/// Refuses a layout in which every microphone that is not muted is buried.
+void describeMesh(Array& array) {
+    const Layout& layout = array.layout;
+    const BodyShape::Source& source = layout.mesh->shape->source();
+    bool anyHears = false;
+    for (int m = 0; m < count(layout.microphones); ++m) {
+        const Microphone& microphone = layout.microphones[m];
+        if (microphone.muted) continue;
+        anyHears = anyHears || !layout.buries(microphone);
+        if (!layout.buries(microphone)) continue;
+        array.warnings.push_back(fmt::format(
+            "Microphone {}{} is buried {:.0f} mm under the skin, and is not used. Move it out.",
+            m + 1, microphone.name.empty() ? "" : " (" + excerpt(microphone.name) + ")",
+            -1000 * layout.mesh->shape->heightM(microphone.positionM)));
+    }
+    if (!anyHears) {
+        fail(
+            "Every microphone is buried inside {}. Give their positions in the mesh's frame, and "
+            "check ⟦units⟧ and ⟦mesh-units⟧.",
+            source.name);
+    }
+    std::ranges::copy(source.notes, std::back_inserter(array.warnings));
+    std::ranges::copy(warningsAbout(*layout.mesh), std::back_inserter(array.warnings));
+}
+
 }  // namespace
 
 std::string Array::bodyName() const {
+    if (layout.mesh != nullptr) return "mesh";
     if (kind == Kind::Modelled) return layout.rigid ? "rigid" : "open";
     return kind == Kind::Measured ? "measured" : "ambisonic";
 }
@@ -62,6 +94,13 @@ std::string Array::description() const {
                            responses->triangulation()->directions().size(), distance,
                            band.highHz / 1000);
     }
+    if (layout.mesh != nullptr) {
+        const BodyShape& shape = *layout.mesh->shape;
+        const Vec3 sizeMm = shape.bounds().size() * 1000;
+        return fmt::format("{} on {}, {:.0f} × {:.0f} × {:.0f} mm{}", counted, shape.source().name,
+                           sizeMm.x, sizeMm.y, sizeMm.z,
+                           mistakenFor != nullptr ? ", with filters for its sphere model" : "");
+    }
     if (!layout.rigid) return counted + " in free air";
     const bool allOn =
         std::ranges::all_of(layout.microphones, [&](auto& m) { return layout.onSurface(m); });
@@ -71,16 +110,41 @@ std::string Array::description() const {
 
 Array modelledArray(std::string name, Layout layout) {
     checkNotAllMuted(layout.microphones);
-    Array array{.name = std::move(name),
-                .responses = std::make_shared<SphereModel>(layout),
-                .layout = std::move(layout)};
+    Array array{.name = std::move(name), .layout = std::move(layout)};
+    array.responses = modelOf(array.layout);
     if (array.layout.rigid &&
         std::ranges::any_of(array.layout.microphones, [](auto& m) { return m.gradient != 0; })) {
         array.warnings.emplace_back(
             "First-order capsules are modelled only in free air; on the rigid body they are "
             "omnidirectional.");
     }
+    if (array.layout.mesh != nullptr) describeMesh(array);
     return array;
+}
+
+std::vector<std::string> warningsAbout(const SolvedBody& body) {
+    const std::string standIn =
+        fmt::format("a sphere of radius {:.2g} cm that touches the skin stands in",
+                    100 * standInRadiusM(*body.shape));
+    std::vector<std::string> sentences;
+    if (body.hz.empty()) {
+        sentences.push_back(fmt::format("The body is not solved yet; {}.", standIn));
+    } else if (body.topHz() < kHighBandToHz) {
+        sentences.push_back(fmt::format("The body is solved to {:.3g} kHz{}; above that, {}.",
+                                        body.topHz() / 1000, body.complete() ? "" : " so far",
+                                        standIn));
+    }
+    if (!body.cacheProblem.empty())
+        sentences.push_back("The body will have to be solved again next time. " +
+                            body.cacheProblem);
+    constexpr double kUsualLeakDb = -25;
+    if (body.worstLeakDb > kUsualLeakDb) {
+        sentences.push_back(
+            fmt::format("The solution leaves {:.0f} dB of sound inside the body, where a true one "
+                        "has none. Expect errors of that size; thin parts are the usual cause.",
+                        body.worstLeakDb));
+    }
+    return sentences;
 }
 
 Array ambisonicArray(int order) {
@@ -144,7 +208,7 @@ Array withNamesAndMutes(Array array, const std::vector<Microphone>& microphones)
         gains.push_back(own[m].muted ? 0 : 1);
     }
     if (array.kind == Array::Kind::Modelled) {
-        array.responses = std::make_shared<SphereModel>(array.layout);
+        array.responses = modelOf(array.layout);
     } else if (std::ranges::any_of(own, &Microphone::muted)) {
         array.responses = std::make_shared<AlteredResponses>(array.responses, gains);
     }

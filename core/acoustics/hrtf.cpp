@@ -236,7 +236,8 @@ Hrtf sphericalHead() {
     return {.name = "Spherical head",
             .description = "A rigid sphere of radius 8.75 cm, with ears at ±100°",
             .responses = model,
-            .planeWaves = model};
+            .planeWaves = model,
+            .ears = sphericalHeadEars()};
 }
 
 Hrtf limitedToOrder(const Hrtf& hrtf, int order, int rateHz) {

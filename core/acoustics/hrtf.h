@@ -10,6 +10,7 @@
 #include "core/acoustics/measurements.h"
 #include "core/acoustics/screening.h"
 #include "core/acoustics/transfer_functions.h"
+#include "core/bem/solved_body.h"
 
 namespace earmatch {
 
@@ -31,7 +32,8 @@ struct Hrtf {
     /// Of the sources that `responses` are for; see atDistance().
     double distanceM = INFINITY;
     TransferFunctionsPtr planeWaves;
-    std::vector<HrtfShell> shells;  // the nearest first; none for the spherical head
+    std::vector<HrtfShell> shells;                  // the nearest first; none for a model
+    Layout ears;                                    // of a model
     std::shared_ptr<const DirectionSurvey> survey;  // of a measured one
 
     std::size_t bytes() const;
@@ -59,6 +61,10 @@ const Layout& sphericalHeadEars();
 /// The same sphere with its ears at ±90°, so that its centre is where measured sets have their
 /// origin.
 const Layout& centredEars();
+
+/// The two points at which the y axis leaves a solved head, as blocked ear canals. Refuses a body
+/// that is not shaped and placed as a head is.
+Hrtf ownEars(const SolvedBodyPtr& body);
 
 /// The ears as an ideal Ambisonic rendering of this order gives them: for plane waves, and not to
 /// be moved.

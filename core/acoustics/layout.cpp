@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -9,6 +10,7 @@
 #include "core/base/error.h"
 #include "core/base/limits.h"
 #include "core/base/numbers.h"
+#include "core/mesh/body_shape.h"
 
 namespace earmatch {
 namespace {
@@ -32,6 +34,11 @@ bool isFlat(const Layout& layout) {
 }
 
 }  // namespace
+
+bool Layout::onSurface(const Microphone& microphone) const {
+    if (mesh != nullptr) return mesh->shape->heightM(microphone.positionM) <= BodyShape::kOnSkinM;
+    return rigid && length(microphone.positionM) <= radiusM * (1 + kOnSurface);
+}
 
 Layout withBody(std::vector<Microphone> microphones, Body body, double radiusM) {
     if (microphones.empty() || count(microphones) > limits::kMicrophones) {
@@ -69,6 +76,38 @@ Layout withBody(std::vector<Microphone> microphones, Body body, double radiusM) 
             "Microphone {} is {:.1f} mm from the centre, inside the rigid body of radius {:.1f} "
             "mm. Move it out, give a smaller ⟦radius⟧ or ⟦body open⟧, or turn on ⟦fit-head⟧.",
             nearest - radii.begin() + 1, 1000 * *nearest, 1000 * layout.radiusM);
+    }
+    return layout;
+}
+
+Layout withMesh(std::vector<Microphone> microphones, SolvedBodyPtr mesh) {
+    Layout layout = withBody(std::move(microphones), Body::Open, mesh->shape->sphereRadiusM());
+    for (int m = 0; m < count(layout.microphones); ++m) {
+        const double heightM = mesh->shape->heightM(layout.microphones[m].positionM);
+        if (heightM <= limits::kStandOffM + 1e-6) continue;
+        fail(
+            "Microphone {} is {:.0f} mm from {}, and the limit is {:.0f} mm. Give its position in "
+            "the mesh's frame, and check ⟦units⟧.",
+            m + 1, 1000 * heightM, mesh->shape->source().name, 1000 * limits::kStandOffM);
+    }
+    layout.rigid = true;
+    layout.mesh = std::move(mesh);
+    return layout;
+}
+
+Layout sphereModelOf(const Layout& onMesh) {
+    assert(onMesh.mesh != nullptr);
+    if (onMesh.mesh->shape->hubM() != Vec3()) {
+        fail(
+            "A sphere model lies around the origin, which is not inside {}. Move the mesh's origin "
+            "to its middle, or set ⟦sphere-model off⟧.",
+            onMesh.mesh->shape->source().name);
+    }
+    Layout layout{onMesh.microphones, true, onMesh.radiusM};
+    for (Microphone& microphone : layout.microphones) {
+        microphone.muted = microphone.muted || onMesh.buries(microphone);
+        if (length(microphone.positionM) < layout.radiusM)
+            microphone.positionM = normalised(microphone.positionM) * layout.radiusM;
     }
     return layout;
 }

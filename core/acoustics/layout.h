@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/bem/solved_body.h"
 #include "core/sphere/direction.h"
 
 namespace earmatch {
@@ -24,7 +25,7 @@ struct Microphone {
     bool operator==(const Microphone&) const = default;
 };
 
-/// Microphones in free air, or on or off a rigid sphere around the origin.
+/// Microphones in free air, or on or off a rigid body: a sphere around the origin, or a mesh.
 struct Layout {
     /// A microphone this close to the sphere, as a part of its radius, is taken to be on it.
     static constexpr double kOnSurface = 0.02;
@@ -32,9 +33,13 @@ struct Layout {
     std::vector<Microphone> microphones;
     bool rigid = false;
     double radiusM = 0;
+    /// If there is one, the layout is rigid, and its radius is that of the mesh's sphere model.
+    SolvedBodyPtr mesh;
 
-    bool onSurface(const Microphone& microphone) const {
-        return rigid && length(microphone.positionM) <= radiusM * (1 + kOnSurface);
+    bool onSurface(const Microphone& microphone) const;
+    /// Only a mesh can, since a layout that a sphere would bury is refused.
+    bool buries(const Microphone& microphone) const {
+        return mesh != nullptr && mesh->shape->buries(microphone.positionM);
     }
     bool operator==(const Layout&) const = default;
 };
@@ -45,6 +50,13 @@ enum class Body { Auto, Rigid, Open };
 /// given. A radius of 0 is their common one, or else the nearest microphone's. Refuses a microphone
 /// inside the sphere.
 Layout withBody(std::vector<Microphone> microphones, Body body, double radiusM);
+
+/// Puts `microphones` on a mesh. Refuses one that is too far from it.
+Layout withMesh(std::vector<Microphone> microphones, SolvedBodyPtr mesh);
+
+/// The same microphones around the sphere that stands for a layout's mesh. Those inside it move out
+/// onto it, and buried ones are muted. Refuses a mesh that does not hold the origin.
+Layout sphereModelOf(const Layout& onMesh);
 
 /// What Body::Auto makes of a file's microphones, and a sentence if that is in doubt. It is
 /// withBody()'s rule, except that a flat ring which no head could wear is open.

@@ -12,12 +12,14 @@
 
 #include "core/acoustics/field.h"
 #include "core/acoustics/layout.h"
+#include "core/acoustics/mesh_model.h"
 #include "core/acoustics/point_source.h"
 #include "core/acoustics/sphere_model.h"
 #include "core/acoustics/transfer_functions.h"
 #include "core/base/cache.h"
 #include "core/base/numbers.h"
 #include "core/base/parallel.h"
+#include "core/bem/incident_field.h"
 #include "core/dsp/spectrum.h"
 #include "core/sphere/direction.h"
 #include "core/sphere/triangulation.h"
@@ -124,19 +126,22 @@ std::string inMetres(double distanceM) {
 
 }  // namespace
 
+// NOLINTNEXTLINE(misc-no-recursion): the model that an array is mistaken for has no other
 Array atDistance(Array array, double distanceM) {
-    static Cache<std::pair<Layout, double>, SphereModel> models({.results = 32});
+    static Cache<std::pair<Layout, double>, TransferFunctions> models({.results = 32});
     if (array.kind == Array::Kind::Modelled && array.distanceM != distanceM) {
-        array.responses = models.get({array.layout, distanceM}, [&] {
-            return std::make_shared<const SphereModel>(array.layout, distanceM);
-        });
+        array.responses =
+            models.get({array.layout, distanceM}, [&] { return modelOf(array.layout, distanceM); });
     }
+    if (array.mistakenFor != nullptr && array.distanceM != distanceM)
+        array.mistakenFor =
+            std::make_shared<const Array>(atDistance(*array.mistakenFor, distanceM));
     array.distanceM = distanceM;
     return array;
 }
 
 TransferFunctionsPtr earsAtDistance(const Hrtf& hrtf, double distanceM) {
-    if (hrtf.shells.empty()) return std::make_shared<SphereModel>(sphericalHeadEars(), distanceM);
+    if (hrtf.shells.empty()) return modelOf(hrtf.ears, distanceM);
     const HrtfShell& farthest = hrtf.shells.back();
     if (distanceM >= farthest.distanceM)
         return farthest.distanceM >= kFarFieldM ? farthest.responses : moved(farthest, distanceM);
@@ -168,13 +173,19 @@ Hrtf atDistance(Hrtf hrtf, double distanceM) {
     return hrtf;
 }
 
+double nearestSourceM(const Layout& layout) {
+    // In whole millimetres, so that it can be typed as it is shown.
+    if (layout.mesh != nullptr) return std::ceil(1000 * nearestSourceM(*layout.mesh->shape)) / 1000;
+    return layout.rigid ? kNearestSourceInRadii * layout.radiusM : 0;
+}
+
 void checkDistance(const Array& array, double distanceM) {
-    const double nearestM = kNearestSourceInRadii * array.layout.radiusM;
-    if (array.kind == Array::Kind::Modelled && array.layout.rigid && distanceM < nearestM - 1e-9)
-        fail(
-            "A source {:.3g} m from the centre touches the array's body. Set ⟦distance⟧ to {:.3g} "
-            "m or more.",
-            distanceM, nearestM);
+    const double nearestM = nearestSourceM(array.layout);
+    if (array.kind != Array::Kind::Modelled || distanceM >= nearestM - 1e-9) return;
+    fail(
+        "A source {:.3g} m from the centre {} the array's body. Set ⟦distance⟧ to {:.3g} m or "
+        "more.",
+        distanceM, array.layout.mesh != nullptr ? "is too near" : "touches", nearestM);
 }
 
 std::vector<Warning> distanceWarnings(const Array& array, const Hrtf& hrtf) {

@@ -4,6 +4,7 @@
 
 #include "core/acoustics/array.h"
 #include "core/acoustics/hrtf.h"
+#include "core/acoustics/layout.h"
 #include "core/acoustics/transfer_functions.h"
 #include "core/base/error.h"
 
@@ -22,6 +23,9 @@ Hrtf atDistance(Hrtf hrtf, double distanceM);
 /// The responses for a distance, from the HRTF's measured distances alone. atDistance() remembers
 /// them.
 TransferFunctionsPtr earsAtDistance(const Hrtf& hrtf, double distanceM);
+
+/// The least distance from the origin at which a model is true for sources in all directions.
+double nearestSourceM(const Layout& layout);
 
 /// Refuses a distance that lies in the array's body.
 void checkDistance(const Array& array, double distanceM);

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/acoustics/direct_sound.h"
 #include "core/acoustics/field.h"
 #include "core/acoustics/point_source.h"
 #include "core/base/cache.h"
@@ -106,48 +107,14 @@ void writeSeries(const std::vector<std::vector<Complex>>& modes, const Vec3& tow
         kernels::combine(modes[k], polynomials.data(), width, field.row(k, channel));
 }
 
-/// The sound that comes straight from a source, against that at the centre.
-struct DirectPath {
-    double shorterM, gain;
-    Vec3 from;
-};
-
-DirectPath directPath(const Vec3& microphoneM, const Vec3& towards, double sourceM) {
-    if (std::isinf(sourceM))
-        return {.shorterM = dot(towards, microphoneM), .gain = 1, .from = towards};
-    constexpr double kClosestM = 0.01;  // no source is a point, and no capsule
-    const Vec3 offsetM = towards * sourceM - microphoneM;
-    const double pathM = std::max(length(offsetM), kClosestM);
-    return {.shorterM = sourceM - pathM, .gain = sourceM / pathM, .from = normalised(offsetM)};
-}
-
-/// Adds gain × e^(jk shorterM). The phase grows by the same step from bin to bin, so each phasor is
-/// only turned on.
 void addDirectSound(const Microphone& microphone, double gradient, const Directions& directions,
                     double sourceM, int channel, Field& field) {
-    const int size = count(directions);
-    std::vector<double> re(size), im(size), turnRe(size), turnIm(size);
-    for (int q = 0; q < size; ++q) {
-        const DirectPath path = directPath(microphone.positionM, directions[q], sourceM);
-        const double perHz = 2 * kPi * path.shorterM / kSpeedOfSound;
-        const double gain =
-            path.gain * (1 - gradient + gradient * dot(path.from, microphone.axis()));
-        re[q] = gain * std::cos(perHz * field.frequencies().firstHz);
-        im[q] = gain * std::sin(perHz * field.frequencies().firstHz);
-        turnRe[q] = std::cos(perHz * field.frequencies().stepHz);
-        turnIm[q] = std::sin(perHz * field.frequencies().stepHz);
+    std::vector<DirectPath> paths;
+    for (const Vec3& towards : directions) {
+        DirectPath& path = paths.emplace_back(directPath(microphone.positionM, towards, sourceM));
+        path.gain *= 1 - gradient + gradient * dot(path.from, microphone.axis());
     }
-    for (int k = 0; k < field.bins(); ++k) {
-        float* outRe = field.row(k, channel);
-        float* outIm = outRe + field.width();
-        for (int q = 0; q < size; ++q) {
-            outRe[q] += narrow(re[q]);
-            outIm[q] += narrow(im[q]);
-            const double nextRe = re[q] * turnRe[q] - im[q] * turnIm[q];
-            im[q] = re[q] * turnIm[q] + im[q] * turnRe[q];
-            re[q] = nextRe;
-        }
-    }
+    addPaths(paths, channel, field);
 }
 
 double distanceOf(const Layout& layout, const Microphone& microphone) {

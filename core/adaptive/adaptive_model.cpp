@@ -127,12 +127,14 @@ std::vector<Complex> byDirection(const Field& field) {
 AdaptiveModelPtr AdaptiveModel::of(const Design& design, int rateHz) {
     static Cache<std::tuple<std::uint64_t, std::uint64_t, int>, AdaptiveModel> models(
         {.results = limits::kKeptDesigns, .bytes = 300'000'000});
-    return models.get({design.array.responses->id(), design.hrtf.responses->id(), rateHz}, [&] {
-        const double distanceM =
-            std::isinf(design.array.distanceM) ? kUsualDistanceM : design.array.distanceM;
-        return std::make_shared<const AdaptiveModel>(atDistance(design.array, distanceM),
-                                                     atDistance(design.hrtf, distanceM), rateHz);
-    });
+    return models.get(
+        {design.array.asDesignedFor().responses->id(), design.hrtf.responses->id(), rateHz}, [&] {
+            const double distanceM =
+                std::isinf(design.array.distanceM) ? kUsualDistanceM : design.array.distanceM;
+            return std::make_shared<const AdaptiveModel>(
+                atDistance(design.array.asDesignedFor(), distanceM),
+                atDistance(design.hrtf, distanceM), rateHz);
+        });
 }
 
 AdaptiveModel::AdaptiveModel(const Array& array, const Hrtf& hrtf, int rateHz)

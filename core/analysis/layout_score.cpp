@@ -139,6 +139,11 @@ LayoutScore::Responses LayoutScore::sample(const TransferFunctions& microphones)
             microphones.sample(grid_.directions, high_)};
 }
 
+LayoutScore::Responses LayoutScore::sample(const MeshMicrophone& microphone, double sourceM) const {
+    return {microphone.sample(grid_.directions, low_, sourceM),
+            microphone.sample(grid_.directions, high_, sourceM)};
+}
+
 LayoutScore::Responses LayoutScore::blank(int microphones) const {
     return {Field(low_, microphones, grid_.size()), Field(high_, microphones, grid_.size())};
 }

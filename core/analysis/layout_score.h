@@ -6,6 +6,7 @@
 #include "core/acoustics/array.h"
 #include "core/acoustics/field.h"
 #include "core/acoustics/hrtf.h"
+#include "core/acoustics/mesh_microphone.h"
 #include "core/acoustics/transfer_functions.h"
 #include "core/analysis/report.h"
 #include "core/base/aligned.h"
@@ -40,6 +41,11 @@ public:
                 Objective objective, const std::vector<double>& yawsDeg);
 
     Responses sample(const TransferFunctions& microphones) const;
+    Responses sample(const MeshMicrophone& microphone, double sourceM) const;
+    /// The highest frequency that it looks at.
+    double highestHz() const {
+        return high_.size > 0 ? high_.hz(high_.size - 1) : low_.hz(low_.size - 1);
+    }
     /// Uninitialised, to be filled by assign().
     Responses blank(int microphones) const;
 

@@ -34,12 +34,19 @@ struct SearchOptions {
     int seed = 1;
     MountingPaths paths;  // the user's own, for Region::Paths
 
+    /// The microphones of `locked`, from 0.
+    std::vector<int> lockedOf(const Array& array) const;
+    /// The front, and up to three yaws to either side, about 45° apart.
+    std::vector<double> yawsDeg() const;
     /// The paths that microphones must lie on; none if the region is an area.
     MountingPaths allowedPaths() const;
     /// Whether a direction lies within the ranges of angle and, if the region is an area, in that.
     bool allows(const Vec3& v) const;
     bool operator==(const SearchOptions&) const = default;
 };
+
+/// Refuses a search whose limits leave no room.
+[[noreturn]] void failToFit(const SearchOptions& search);
 
 struct SearchResult {
     /// For a modelled array: the locked microphones, then the others, on its body.

@@ -67,6 +67,18 @@ std::vector<Vec3> traced(const MountingPath& path, double radiusM, bool rigid) {
     return positionsM;
 }
 
+std::vector<Vec3> traced(const MountingPath& path, const BodyShape& shape, double standOffM) {
+    std::vector<Vec3> positionsM = traced(path, shape.sphereRadiusM(), false);
+    for (Vec3& positionM : positionsM) {
+        if (path.onBody) {
+            positionM = shape.seatTowards(normalised(positionM), standOffM);
+        } else if (shape.heightM(positionM) < 0) {
+            positionM = shape.seatNear(positionM, standOffM);
+        }
+    }
+    return positionsM;
+}
+
 void checkPaths(const MountingPaths& paths) {
     int points = 0;
     for (const MountingPath& path : paths) {

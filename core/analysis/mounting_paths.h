@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/mesh/body_shape.h"
 #include "core/sphere/direction.h"
 
 namespace earmatch {
@@ -26,6 +27,8 @@ MountingPaths withMirrorImages(MountingPaths paths);
 /// A path as positions at most a few millimetres apart, on or outside a body of this radius. With
 /// `rigid` false, one that is not on the body may pass inside it.
 std::vector<Vec3> traced(const MountingPath& path, double radiusM, bool rigid);
+/// The same on a mesh. What is on the body, or would be inside it, is `standOffM` above the skin.
+std::vector<Vec3> traced(const MountingPath& path, const BodyShape& shape, double standOffM);
 
 /// Refuses paths that are empty, too long or too far out.
 void checkPaths(const MountingPaths& paths);

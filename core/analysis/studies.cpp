@@ -14,6 +14,7 @@
 #include "core/acoustics/hrtf.h"
 #include "core/acoustics/layout.h"
 #include "core/acoustics/measurements.h"
+#include "core/acoustics/mesh_model.h"
 #include "core/acoustics/source_distance.h"
 #include "core/acoustics/sphere_model.h"
 #include "core/acoustics/transfer_functions.h"
@@ -22,6 +23,7 @@
 #include "core/base/random.h"
 #include "core/design/design.h"
 #include "core/design/options.h"
+#include "core/mesh/body_shape.h"
 #include "core/sphere/direction.h"
 #include "core/sphere/grid.h"
 
@@ -37,9 +39,23 @@ TransferFunctionsPtr moved(const Array& array, const std::vector<Vec3>& shiftsM)
         Microphone& microphone = layout.microphones[m];
         const bool stays = layout.onSurface(microphone);
         microphone.positionM = microphone.positionM + shiftsM[m];
-        if (stays) microphone.positionM = normalised(microphone.positionM) * layout.radiusM;
+        if (layout.mesh == nullptr) {
+            if (stays) microphone.positionM = normalised(microphone.positionM) * layout.radiusM;
+            continue;
+        }
+        const BodyShape& shape = *layout.mesh->shape;
+        microphone.muted = microphone.muted || layout.buries(array.layout.microphones[m]);
+        if (stays || shape.heightM(microphone.positionM) < 0) {
+            const double heightM = stays ? shape.heightM(array.layout.microphones[m].positionM) : 0;
+            microphone.positionM = shape.seatNear(microphone.positionM, std::max(heightM, 0.0));
+        }
     }
-    return std::make_shared<SphereModel>(std::move(layout), array.distanceM);
+    return modelOf(layout, array.distanceM);
+}
+
+Array withGains(Array array, const std::vector<float>& gains) {
+    array.responses = std::make_shared<AlteredResponses>(array.responses, gains);
+    return array;
 }
 
 template <class Result, class Make>
@@ -125,7 +141,8 @@ std::vector<std::pair<double, Summary>> againstDistance(const Design& design,
             "a preset or a geometry.");
     std::vector<double> distancesM = {0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 1, 1.5, 2, 3, 5};
     std::erase_if(distancesM, [&](double distanceM) {
-        return design.array.layout.rigid && distanceM < 1.2 * design.array.layout.radiusM;
+        const Layout& layout = design.array.layout;
+        return layout.rigid && distanceM < std::max(1.2 * layout.radiusM, nearestSourceM(layout));
     });
     return collect<std::pair<double, Summary>>(count(distancesM), stop, progress, [&](int i) {
         Design tried = design;
@@ -163,8 +180,10 @@ std::vector<MicrophoneWorth> worthOfMicrophones(const Design& whole, const std::
     return collect<MicrophoneWorth>(size, stop, progress, [&](int m) {
         std::vector<float> gains(size, 1);
         gains[m] = 0;
-        Array without = whole.array;
-        without.responses = std::make_shared<AlteredResponses>(whole.array.responses, gains);
+        Array without = withGains(whole.array, gains);
+        if (without.mistakenFor != nullptr)
+            without.mistakenFor =
+                std::make_shared<const Array>(withGains(*without.mistakenFor, gains));
         return MicrophoneWorth{
             measureErrors(design(without, whole.hrtf, whole.options, {stop})).summary,
             measureErrors(whole, {{}, {gains.begin(), gains.end()}}).summary};

@@ -73,6 +73,12 @@ public:
         return made;
     }
 
+    /// Null if it is not known.
+    Result find(const Key& key) {
+        const std::scoped_lock lock(mutex_);
+        return findLocked(key);
+    }
+
 private:
     struct Entry {
         Key key;
@@ -80,11 +86,6 @@ private:
         std::size_t bytes;
         std::uint64_t lastUse;
     };
-
-    Result find(const Key& key) {
-        const std::scoped_lock lock(mutex_);
-        return findLocked(key);
-    }
 
     Result findLocked(const Key& key) {
         const auto entry =

@@ -32,6 +32,14 @@ constexpr std::size_t kWholeBankBytes =
     1'000'000'000;  // one design at every pose of a listening test
 constexpr std::size_t kCacheBytes =
     1'000'000'000;  // all caches together, beside the results that are in use
+constexpr std::size_t kMeshFileBytes = 600'000'000;
+constexpr int kMeshTriangles = 4'000'000;
+constexpr double kLeastBodyM = 0.005;  // a mesh's longest side
+constexpr double kBodyM = 1.2;
+constexpr double kStandOffM = 0.1;       // of a microphone above a mesh
+constexpr double kSolveBytes = 6e9;      // of memory
+constexpr double kSolveFlops = 100e12;   // about a quarter of an hour on two cores
+constexpr double kBodyCacheBytes = 8e9;  // on the disk
 constexpr int kSources = 8;
 constexpr double kImages = 6e6;
 constexpr double kDecayTimeS = 4.0;

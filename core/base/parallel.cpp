@@ -8,6 +8,7 @@
 
 #ifdef __linux__
 #include <sys/resource.h>
+#include <tbb/info.h>
 #include <unistd.h>
 #endif
 
@@ -44,6 +45,10 @@ void parallelFor(int size, const std::function<void(int)>& body) {
 void parallelRuns(int size, int run, const std::function<void(int, int)>& body) {
     parallelFor((size + run - 1) / run,
                 [&](int i) { body(i * run, std::min(size, (i + 1) * run)); });
+}
+
+int usableCores() {
+    return tbb::info::default_concurrency();
 }
 
 void keepThreadSerial() {

@@ -13,6 +13,9 @@ void parallelFor(int size, const std::function<void(int)>& body);
 /// of cores.
 void parallelRuns(int size, int run, const std::function<void(int, int)>& body);
 
+/// Those that this program may run on, which under a batch system are fewer than the machine has.
+int usableCores();
+
 /// From now on the calling thread runs its parallel loops alone, leaving the other cores to the
 /// live design.
 void keepThreadSerial();

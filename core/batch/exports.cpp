@@ -7,6 +7,7 @@
 #include "core/io/filter_file.h"
 #include "core/io/geometry.h"
 #include "core/listen/filter_bank.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 
@@ -29,6 +30,16 @@ const std::vector<Export>& exports() {
         {"atf", "Array responses", "SOFA (*.sofa)",
          [](const Path& file, const DesignPtr& made, const Stop&, const Progress&) {
              writeArraySofa(file, made->array, made->filters.rateHz);
+         },
+         [](const Path& file, const Design& made, const Directions& directions) {
+             writeArraySofa(file, made.array, made.filters.rateHz, directions);
+         }},
+        {"hrtf", "The HRTF in use", "SOFA (*.sofa)",
+         [](const Path& file, const DesignPtr& made, const Stop&, const Progress&) {
+             writeHrtfSofa(file, made->hrtf, made->filters.rateHz);
+         },
+         [](const Path& file, const Design& made, const Directions& directions) {
+             writeHrtfSofa(file, made.hrtf, made.filters.rateHz, directions);
          }},
         {"geometry", "Array geometry", "CSV (*.csv)",
          [](const Path& file, const DesignPtr& made, const Stop&, const Progress&) {
@@ -37,7 +48,7 @@ const std::vector<Export>& exports() {
                      "The array {} does not say where its microphones are, so it has no geometry "
                      "to export.",
                      made->array.name);
-             writeFile(file, geometryCsv(made->array.layout.microphones));
+             writeFile(file, geometryCsv(made->array.layout));
          }},
     };
     return all;

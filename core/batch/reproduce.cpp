@@ -162,7 +162,8 @@ const std::vector<double> kPaperYawsDeg = {0, 15, 30, 45, 60, 75, 90};
 std::vector<Summary> overYaws(const Reproduction& from, const std::string& array,
                               const char* method, const Stop& stop) {
     const Setup setup = setupFor(from, array, method);
-    return againstRotation(arrayOf(setup), loadHrtf(setup.hrtf), setup.design, kPaperYawsDeg, stop);
+    return againstRotation(arrayOf(setup), loadHrtf(setup.ears()), setup.design, kPaperYawsDeg,
+                           stop);
 }
 
 std::string errorsByRotation(const Reproduction& from, const Stop& stop) {

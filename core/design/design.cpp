@@ -20,8 +20,8 @@ namespace earmatch {
 namespace {
 
 /// From a method's W to taps: the field of view, the array's usable band, and its gain.
-Design finished(const Problem& problem, Mixing solved) {
-    Design result{.array = problem.array, .hrtf = problem.hrtf, .options = problem.options};
+Design finished(const Array& array, const Problem& problem, Mixing solved) {
+    Design result{.array = array, .hrtf = problem.hrtf, .options = problem.options};
     result.mixing = std::move(solved);
     if ((findMethod(problem.options.method).reads & Method::kFieldOfView) != 0 &&
         problem.options.fov.gamma != 0) {
@@ -51,14 +51,15 @@ Design design(const Array& array, const Hrtf& hrtf, const DesignOptions& options
     // cone needs that grid.
     const bool brief = control.warmStart != nullptr && options.fov.gamma == 0;
     checkDistance(array, options.distanceM);
-    const Problem problem(atDistance(array, options.distanceM), atDistance(hrtf, options.distanceM),
-                          options, brief ? thinnedSources : designSources);
+    const Array real = atDistance(array, options.distanceM);
+    const Problem problem(real.asDesignedFor(), atDistance(hrtf, options.distanceM), options,
+                          brief ? thinnedSources : designSources);
     std::vector<LossTerms> learning;
     Clock::time_point nextDraft;
     const auto offerDraft = [&](const std::function<Mixing()>& current) {
         const Clock::time_point began = Clock::now();
         if (!control.onDraft || began < nextDraft) return;
-        auto draft = std::make_shared<Design>(finished(problem, current()));
+        auto draft = std::make_shared<Design>(finished(real, problem, current()));
         draft->learning = learning;
         draft->settled = false;
         control.onDraft(std::move(draft));
@@ -75,7 +76,7 @@ Design design(const Array& array, const Hrtf& hrtf, const DesignOptions& options
     };
     const Run run{
         .stop = control.stop, .onStart = onStart, .onStep = onStep, .warmStart = control.warmStart};
-    Design result = finished(problem, method.solve(problem, run));
+    Design result = finished(real, problem, method.solve(problem, run));
     result.learning = std::move(learning);
     return result;
 }

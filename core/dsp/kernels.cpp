@@ -358,6 +358,16 @@ void scale(const float* factors, int width, float* row) {
     }
 }
 
+void multiply(const float* factors, int width, float* row) {
+    for (int q = 0; q < width; q += lanes()) {
+        Vector re = all(0), im = all(0);
+        addProduct(load(factors + q), load(factors + width + q), load(row + q),
+                   load(row + width + q), re, im);
+        store(re, row + q);
+        store(im, row + width + q);
+    }
+}
+
 float dot(const float* a, const float* b, int width) {
     Vector sum = all(0);
     for (int q = 0; q < width; q += lanes()) sum = hn::MulAdd(load(a + q), load(b + q), sum);
@@ -455,6 +465,11 @@ MagnitudeSums magnitudeGradient(const float* before, const float* e, const float
 HWY_EXPORT(scale);
 void scale(const float* factors, int width, float* row) {
     HWY_DYNAMIC_DISPATCH(scale)(factors, width, row);
+}
+
+HWY_EXPORT(multiply);
+void multiply(const float* factors, int width, float* row) {
+    HWY_DYNAMIC_DISPATCH(multiply)(factors, width, row);
 }
 
 HWY_EXPORT(dot);

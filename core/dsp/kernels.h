@@ -75,6 +75,9 @@ MagnitudeSums magnitudeGradient(const float* before, const float* e, const float
 /// Scales a complex row by a real one.
 void scale(const float* factors, int width, float* row);
 
+/// Multiplies a complex row by a complex one.
+void multiply(const float* factors, int width, float* row);
+
 /// The sum of a[q] * b[q].
 float dot(const float* a, const float* b, int width);
 

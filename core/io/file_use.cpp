@@ -8,6 +8,7 @@
 #include "core/io/equaliser_text.h"
 #include "core/io/files.h"
 #include "core/io/mat_file.h"
+#include "core/io/mesh_file.h"
 #include "core/io/miro_file.h"
 #include "core/io/netcdf_file.h"
 #include "core/io/sofa_data.h"
@@ -53,6 +54,7 @@ FileUse useOf(const Path& file) {
     if (extension == ".earmatch-test") return FileUse::Test;
     if (extension == ".earmatch-ratings" || std::filesystem::is_directory(file))
         return FileUse::Ratings;
+    if (hasMeshExtension(file)) return FileUse::Mesh;
     const FileKind kind = kindOf(file);
     if (kind == FileKind::Audio || extension == ".mp3") return FileUse::Sound;
     if (kind == FileKind::Other) return extension == ".sofa" ? FileUse::Hrtf : useOfText(file);

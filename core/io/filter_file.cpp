@@ -11,11 +11,13 @@
 #include <vector>
 
 #include "core/acoustics/array.h"
+#include "core/acoustics/hrtf.h"
 #include "core/acoustics/measurements.h"
 #include "core/acoustics/transfer_functions.h"
 #include "core/base/limits.h"
 #include "core/base/numbers.h"
 #include "core/base/text.h"
+#include "core/base/wording.h"
 #include "core/design/methods.h"
 #include "core/design/problem.h"
 #include "core/dsp/signal.h"
@@ -236,9 +238,28 @@ void writeReproducedHrtf(const Path& file, const Design& design) {
     writeSofa(file, std::move(contents));
 }
 
-void writeArraySofa(const Path& file, const Array& array, int rateHz) {
+void writeHrtfSofa(const Path& file, const Hrtf& hrtf, int rateHz, Directions directions) {
+    const Triangulation* measured = hrtf.responses->triangulation();
+    if (directions.empty())
+        directions = measured != nullptr ? measured->directions() : exportGrid();
+    checkMeasuredSize(directions.size(), kEars, responseFrame(*hrtf.responses, rateHz).length);
+    const ImpulseResponses ears = impulseResponses(*hrtf.responses, directions, rateHz);
+    std::vector<std::string> sentences = hrtf.warnings;
+    sentences.insert(sentences.begin(), hrtf.description + ".");
+    writeSofa(file, {.kind = SofaKind::Hrirs,
+                     .title = hrtf.name,
+                     .comment = worded(joined(sentences, " "), {}),
+                     .rateHz = 1.0 * rateHz,
+                     .length = ears.length,
+                     .directions = directions,
+                     .taps = {ears.taps.begin(), ears.taps.end()},
+                     .distanceM = hrtf.distanceM});
+}
+
+void writeArraySofa(const Path& file, const Array& array, int rateHz, Directions directions) {
     const Triangulation* measured = array.responses->triangulation();
-    const Directions directions = measured != nullptr ? measured->directions() : exportGrid();
+    if (directions.empty())
+        directions = measured != nullptr ? measured->directions() : exportGrid();
     checkMeasuredSize(directions.size(), array.microphones(),
                       responseFrame(*array.responses, rateHz).length);
     const ImpulseResponses atfs = impulseResponses(*array.responses, directions, rateHz);

@@ -4,10 +4,12 @@
 #include <vector>
 
 #include "core/acoustics/array.h"
+#include "core/acoustics/hrtf.h"
 #include "core/base/error.h"
 #include "core/base/parallel.h"
 #include "core/design/design.h"
 #include "core/dsp/signal.h"
+#include "core/sphere/direction.h"
 
 namespace earmatch {
 
@@ -33,7 +35,10 @@ void writeFilterBank(const Path& target, const Design& design,
 /// play.
 void writeReproducedHrtf(const Path& file, const Design& design);
 
-/// An array's responses as SOFA, on a near-uniform grid and every 2 degrees of the horizon.
-void writeArraySofa(const Path& file, const Array& array, int rateHz);
+/// An array's responses as SOFA. With no `directions`, they are where it was measured, or else on a
+/// near-uniform grid and every 2 degrees of the horizon.
+void writeArraySofa(const Path& file, const Array& array, int rateHz, Directions directions = {});
+/// The same for an HRTF.
+void writeHrtfSofa(const Path& file, const Hrtf& hrtf, int rateHz, Directions directions = {});
 
 }  // namespace earmatch

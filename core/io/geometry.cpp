@@ -189,4 +189,12 @@ std::string geometryCsv(const std::vector<Microphone>& microphones) {
     return csv.text();
 }
 
+std::string geometryCsv(const Layout& layout) {
+    std::vector<Microphone> microphones = layout.microphones;
+    if (layout.mesh == nullptr) return geometryCsv(microphones);
+    for (Microphone& microphone : microphones)
+        microphone.positionM = layout.mesh->shape->source().frame.toFile(microphone.positionM);
+    return geometryCsv(microphones);
+}
+
 }  // namespace earmatch

@@ -35,5 +35,7 @@ double metresPer(ImportOptions::Unit unit);
 /// x, y and z in metres under one header line. Names, capsules and muting get columns only if any
 /// microphone has them.
 std::string geometryCsv(const std::vector<Microphone>& microphones);
+/// The same, in the frame of the layout's mesh file if it has one, so that they load together.
+std::string geometryCsv(const Layout& layout);
 
 }  // namespace earmatch

@@ -53,7 +53,8 @@ std::string describeCondition(const TestPlan& plan, const Condition& condition) 
     const Array array = arrayOf(setup);
     Phrases parts = {findMethod(setup.design.method).label,
                      fmt::format("{}, {}", array.name, array.description())};
-    if (setup.hrtf != plan.reference.hrtf) parts.push_back("HRTF " + loadHrtf(setup.hrtf).name);
+    if (setup.ears() != plan.reference.ears())
+        parts.push_back("HRTF " + loadHrtf(setup.ears()).name);
     // What a reader needs is given always; the rest where it is not the default.
     const Phrases always = {"cutoff", "snr", "taps"};
     const Phrases never = {"method", "array", "hrtf", "rate"};
@@ -176,7 +177,7 @@ std::string methodsParagraph(const SavedTest& test) {
     for (const TestScene& scene : plan.scenes) scenes.push_back(describeScene(plan, scene));
     for (int a = 0; a < count(plan.attributes); ++a)
         attributes.push_back(describeAttribute(plan, a));
-    const Hrtf hrtf = loadHrtf(plan.reference.hrtf);
+    const Hrtf hrtf = loadHrtf(plan.reference.ears());
     const bool diffuseField =
         !outputEqualiser(hrtf, {.diffuseField = plan.diffuseField}, 48'000).empty();
 

@@ -145,7 +145,7 @@ std::vector<std::string> firstEditionFaults(const TestPlan& plan) {
         faults.emplace_back(
             "Its sound files pass through the HRTF's diffuse-field equaliser, which colours them.");
     if (plan.diffuseField != Playback::DiffuseField::Off &&
-        anyDesign([&](const Setup& s) { return s.hrtf != reference.hrtf; }))
+        anyDesign([&](const Setup& s) { return s.ears() != reference.ears(); }))
         faults.emplace_back(
             "Designs for other HRTFs get the reference's diffuse-field equaliser, not their own.");
     if (anyDesign([&](const Setup& s) { return s.design.pose != reference.design.pose; }))

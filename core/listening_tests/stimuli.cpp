@@ -252,7 +252,7 @@ RenderPath Stimuli::designPath(int index, int condition, const InputSignals& inp
 RenderSet Stimuli::untreated(int index, const std::stop_token& stop) const {
     const TestScene& scene = plan_.scenes[index];
     const auto acoustics = std::make_shared<const SceneAcoustics>(scene.scene, rateHz_, stop);
-    const Hrtf hrtf = loadHrtf(plan_.reference.hrtf);
+    const Hrtf hrtf = loadHrtf(plan_.reference.ears(), stop);
     int microphones = 0;
     for (const auto& bank : banks_[index])
         microphones = std::max(microphones, bank ? bank->design()->array.microphones() : 0);

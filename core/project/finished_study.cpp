@@ -73,8 +73,9 @@ FinishedStudy runStudy(const StudyInputs& inputs, const Path& hrtfFolder,
             found.byDistance = againstDistance(*designOf(setup, {stop}), stop, progress);
             break;
         case Study::Count:
-            found.scoreByCount = scoreByCount(loadArray(setup.array), loadHrtf(setup.hrtf),
-                                              setup.design, inputs.search, stop, progress);
+            found.scoreByCount =
+                scoreByCount(loadArray(setup.array, stop), loadHrtf(setup.ears(), stop),
+                             setup.design, inputs.search, stop, progress);
     }
     return found;
 }

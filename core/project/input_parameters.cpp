@@ -19,13 +19,7 @@ Parameters<Setup> sourceAndImportParameters() {
                    .help = "A preset, a geometry file, or measured responses as SOFA, MAT or HDF5.",
                    .choices = arrays,
                    .kind = ParameterInfo::Kind::File}),
-        parameter(
-            EARMATCH_FIELD(Setup, array.body),
-            {.key = "body",
-             .label = "Body",
-             .help = "A rigid sphere shades its microphones as a head does, which helps the level "
-                     "differences.",
-             .choices = {{"auto", "Automatic"}, {"rigid", "Rigid sphere"}, {"open", "Free air"}}}),
+        bodyParameter(),
         parameter(
             EARMATCH_FIELD(Setup, array.radiusM),
             {.key = "radius",
@@ -40,9 +34,11 @@ Parameters<Setup> sourceAndImportParameters() {
         parameter(EARMATCH_FIELD(Setup, hrtf.source),
                   {.key = "hrtf",
                    .label = "HRTF",
-                   .help = "The ears to match: a SOFA file, or spherical-head. The default is "
-                           "libmysofa's MIT KEMAR.",
-                   .choices = {{"", "Default"}, {kSphericalHead, "Spherical head"}},
+                   .help = "The ears to match: a SOFA file, spherical-head, or own-ears for those "
+                           "of the body's mesh. The default is libmysofa's MIT KEMAR.",
+                   .choices = {{"", "Default"},
+                               {kSphericalHead, "Spherical head"},
+                               {kOwnEars, "Own ears"}},
                    .kind = ParameterInfo::Kind::File}),
         parameter(EARMATCH_FIELD(Setup, array.import.channels),
                   {.key = "channels",
@@ -155,7 +151,7 @@ Parameters<Setup> arrayMendingParameters() {
 }
 
 Parameters<Setup> hrtfParameters() {
-    const auto measured = [](const Setup& setup) { return setup.hrtf.source != kSphericalHead; };
+    const auto measured = [](const Setup& setup) { return !isModelledHrtf(setup.hrtf.source); };
     return {
         parameter(EARMATCH_FIELD(Setup, hrtf.options.retime),
                   {.key = "hrtf-retime",
@@ -188,7 +184,8 @@ Parameters<Setup> hrtfParameters() {
 
 Parameters<Setup> inputParameters() {
     Parameters<Setup> all = sourceAndImportParameters();
-    for (const Parameters<Setup>& part : {arrayMendingParameters(), hrtfParameters()}) {
+    for (const Parameters<Setup>& part :
+         {arrayMendingParameters(), meshParameters(), hrtfParameters()}) {
         for (const Parameter<Setup>& added : part) all.emplace_back(added).storedOnlyIfSet = true;
     }
     return all;

@@ -6,6 +6,7 @@
 #include <future>
 #include <memory>
 #include <numeric>
+#include <stop_token>
 #include <system_error>
 #include <tuple>
 #include <utility>
@@ -15,6 +16,7 @@
 #include "core/acoustics/hrtf.h"
 #include "core/acoustics/layout.h"
 #include "core/acoustics/measurements.h"
+#include "core/acoustics/mesh_model.h"
 #include "core/acoustics/placement.h"
 #include "core/acoustics/retiming.h"
 #include "core/acoustics/screening.h"
@@ -23,13 +25,19 @@
 #include "core/base/limits.h"
 #include "core/base/numbers.h"
 #include "core/base/text.h"
+#include "core/bem/solved_body.h"
 #include "core/io/atf.h"
 #include "core/io/files.h"
 #include "core/io/geometry.h"
 #include "core/io/import_options.h"
 #include "core/io/sofa.h"
+#include "core/mesh/body_shape.h"
+#include "core/mesh/shapes.h"
+#include "core/project/body_input.h"
+#include "core/project/mesh_spec.h"
 #include "core/project/parameter.h"
 #include "core/project/parameters.h"
+#include "core/project/shape_input.h"
 #include "core/sphere/direction.h"
 
 namespace earmatch {
@@ -89,6 +97,51 @@ std::string doubtAboutOrigin(const Layout& layout) {
         1000 * layout.radiusM);
 }
 
+/// A preset of microphones on a sphere keeps their directions. One of a real device keeps their
+/// positions, unless the skin is in the way. A file's are in the mesh's own frame.
+Layout layoutOnMesh(const ArraySpec& spec, std::vector<Microphone> microphones) {
+    const SolvedBodyPtr body = loadBody(spec.mesh);
+    const BodyShape& shape = *body->shape;
+    const Preset* preset = spec.edited.empty() ? findPreset(spec.source) : nullptr;
+    for (Microphone& microphone : microphones) {
+        if (spec.edited.empty() && preset == nullptr)
+            microphone.positionM = shape.source().frame.fromFile(microphone.positionM);
+    }
+    microphones = placed(std::move(microphones), spec.placement);
+    if (preset == nullptr) return withMesh(std::move(microphones), body);
+
+    const auto isOnSphere = [&](const Microphone& m) { return preset->layout.onSurface(m); };
+    const bool isDevice =
+        shape.earsM() && !std::ranges::all_of(preset->layout.microphones, isOnSphere);
+    for (Microphone& microphone : microphones) {
+        if (isDevice && shape.heightM(microphone.positionM) >= spec.standOffM) continue;
+        microphone.positionM = shape.seatTowards(normalised(microphone.positionM), spec.standOffM);
+    }
+    return withMesh(std::move(microphones), body);
+}
+
+Array importOnSphere(const ArraySpec& spec, std::string name, std::vector<Microphone> microphones,
+                     Body body, double radiusM) {
+    if (spec.placement.fitsHead) {
+        withBody(microphones, Body::Open, 0);  // refuses a wrong unit, which a fit would hide
+        const FittedHead head =
+            fitHead(microphones, findPreset(spec.source) != nullptr ? spec.radiusM : radiusM);
+        microphones = placed(std::move(microphones), {.shiftM = head.centreM * -1});
+        radiusM = head.radiusM;
+    }
+    microphones = placed(std::move(microphones), spec.placement);
+    BodyGuess guess{.body = body};
+    if (guess.body == Body::Auto && radiusM == 0 && spec.edited.empty() &&
+        !spec.import.firstEdition)
+        guess = guessBody(microphones);
+    const Layout layout = withBody(std::move(microphones), guess.body, radiusM);
+    Array array = modelledArray(std::move(name), layout);
+    if (!guess.doubt.empty()) array.warnings.push_back(guess.doubt);
+    if (const std::string doubt = doubtAboutOrigin(layout); radiusM == 0 && !doubt.empty())
+        array.warnings.push_back(doubt);
+    return array;
+}
+
 Array importModelled(const ArraySpec& spec, std::string name, const Geometry& geometry, Body body,
                      double radiusM) {
     if (count(geometry.microphones) > limits::kMicrophones && spec.import.channels.empty()) {
@@ -103,26 +156,14 @@ Array importModelled(const ArraySpec& spec, std::string name, const Geometry& ge
         microphone.positionM = spec.import.oriented(microphone.positionM);
         microphone.aim = spec.import.oriented(microphone.aim);
     }
-    if (spec.placement.fitsHead) {
-        withBody(microphones, Body::Open, 0);  // refuses a wrong unit, which a fit would hide
-        const FittedHead head =
-            fitHead(microphones, findPreset(spec.source) != nullptr ? spec.radiusM : radiusM);
-        microphones = placed(std::move(microphones), {.shiftM = head.centreM * -1});
-        radiusM = head.radiusM;
-    }
-    microphones = placed(std::move(microphones), spec.placement);
-    BodyGuess guess{.body = body == Body::Auto ? geometry.body : body};
-    if (guess.body == Body::Auto && radiusM == 0 && spec.edited.empty() &&
-        !spec.import.firstEdition)
-        guess = guessBody(microphones);
-    const Layout layout = withBody(std::move(microphones), guess.body, radiusM);
-    Array array = modelledArray(std::move(name), layout);
-    if (!guess.doubt.empty()) array.warnings.push_back(guess.doubt);
+    Array array = spec.onMesh()
+                      ? modelledArray(std::move(name), layoutOnMesh(spec, std::move(microphones)))
+                      : importOnSphere(spec, std::move(name), std::move(microphones),
+                                       body == Body::Auto ? geometry.body : body, radiusM);
     for (const int channel : channels) {
         if (!geometry.recordedOn.empty()) array.recordedOn.push_back(geometry.recordedOn[channel]);
     }
-    if (const std::string doubt = doubtAboutOrigin(layout); radiusM == 0 && !doubt.empty())
-        array.warnings.push_back(doubt);
+    array.standOffM = spec.standOffM;
     array.fileChannels = count(geometry.microphones);
     array.chosenChannels = channels;
     array.warnings.insert(array.warnings.end(), geometry.warnings.begin(), geometry.warnings.end());
@@ -151,8 +192,9 @@ Array importArray(const ArraySpec& spec) {
     if (!spec.edited.empty())
         return importModelled(spec, "edited layout", {spec.edited}, spec.body, spec.radiusM);
     if (const Preset* preset = findPreset(spec.source)) {
-        const Layout layout =
-            spec.radiusM > 0 ? scaledTo(preset->layout, spec.radiusM) : preset->layout;
+        const Layout layout = spec.radiusM > 0 && !spec.onMesh()
+                                  ? scaledTo(preset->layout, spec.radiusM)
+                                  : preset->layout;
         return importModelled(spec, preset->key, {layout.microphones}, spec.body, layout.radiusM);
     }
     const Path file = spec.source;
@@ -180,14 +222,47 @@ void warnOfIdle(const Setup& setup, const std::vector<std::string>& keys, const 
     }
 }
 
+Array withSphereModel(const ArraySpec& spec) {
+    ArraySpec plain = spec;
+    plain.sphereModel = SphereModelUse::Off;
+    Array array = loadArray(plain);
+    if (array.layout.mesh == nullptr) return array;
+    array.takesMeshForSphere = true;
+    Array sphere = array;
+    sphere.layout = sphereModelOf(array.layout);
+    sphere.responses = modelOf(sphere.layout);
+    sphere.warnings.clear();
+    if (spec.sphereModel == SphereModelUse::Promised) return sphere;
+    // A design is remembered by its array's responses, so these must be another object.
+    array.responses = modelOf(array.layout);
+    array.mistakenFor = std::make_shared<const Array>(std::move(sphere));
+    return array;
+}
+
+void warnOfIdleMeshSettings(const Setup& setup, std::vector<std::string>& warnings) {
+    for (const Parameter<Setup>& parameter : meshParameters()) {
+        if (!parameter.appliesTo(setup)) warnOfIdle(setup, {parameter.key}, "this body", warnings);
+    }
+    const ArraySpec& spec = setup.array;
+    if (!spec.onMesh()) return;
+    warnOfIdle(setup, {"fit-head"}, "a mesh", warnings);
+    if (!spec.edited.empty() || findPreset(spec.source) != nullptr)
+        warnOfIdle(setup, {"radius"}, "a mesh", warnings);
+    if (!spec.mesh.shape.nose.empty())
+        warnOfIdle(setup, {"mesh-axes"}, "a mesh that is aligned by its ears", warnings);
+}
+
 Array makeArray(const ArraySpec& spec) {
+    if (spec.onMesh() && spec.sphereModel != SphereModelUse::Off) return withSphereModel(spec);
     if (!spec.muted.empty() || !spec.names.empty()) return namedAndMuted(spec);
     Array array = importArray(spec);
     const Setup setup{.array = spec};
     if (array.kind == Array::Kind::Measured) {
-        warnOfIdle(setup, {"body", "radius", "units"}, "a measured array", array.warnings);
+        warnOfIdle(setup, {"body", "radius", "units", "mesh-top", "stand-off"}, "a measured array",
+                   array.warnings);
         return array;
     }
+    warnOfIdleMeshSettings(setup, array.warnings);
     warnOfIdle(setup, {"band-low", "band-high", "retime", "conjugate", "leave-out"},
                "a modelled array", array.warnings);
     if (!spec.edited.empty() || findPreset(spec.source) != nullptr)
@@ -197,11 +272,12 @@ Array makeArray(const ArraySpec& spec) {
 }
 
 Hrtf makeHrtf(const HrtfSpec& spec) {
-    if (spec.source == kSphericalHead) {
-        Hrtf head = sphericalHead();
+    if (isModelledHrtf(spec.source)) {
+        const bool own = spec.source == kOwnEars;
+        Hrtf head = own ? ownEars(loadBody(spec.mesh)) : sphericalHead();
         warnOfIdle({.hrtf = spec},
                    {"hrtf-retime", "hrtf-mirror", "hrtf-swap-ears", "hrtf-leave-out"},
-                   "the spherical head", head.warnings);
+                   own ? "a mesh's own ears" : "the spherical head", head.warnings);
         return head;
     }
     if (!spec.source.empty()) return readHrtf(spec);
@@ -222,18 +298,45 @@ std::string rememberedChecksum(const Path& file) {
 
 }  // namespace
 
-Array loadArray(const ArraySpec& spec) {
-    static Cache<std::pair<ArraySpec, FileStamp>, Array> arrays({.results = limits::kKeptDesigns});
+Array loadArray(const ArraySpec& spec, const std::stop_token& stop) {
+    static Cache<std::tuple<ArraySpec, FileStamp, FileStamp>, Array> arrays(
+        {.results = limits::kKeptDesigns});
+    const auto make = [&] {
+        if (spec.onMesh() && spec.mesh.solvedToHz > 0 && isModelled(spec)) {
+            // A fault in the microphones must not wait for the solve.
+            ArraySpec unsolved = spec;
+            unsolved.mesh.solvedToHz = 0;
+            loadShape(spec.mesh.shape, stop);
+            makeArray(unsolved);
+            loadBody(spec.mesh, stop);
+        }
+        return makeArray(spec);
+    };
     return *about(Topic::Array, [&] {
-        return arrays.get({spec, FileStamp(spec.source)}, [&] { return makeArray(spec); });
+        return arrays.get({spec, FileStamp(spec.source), FileStamp(spec.mesh.shape.source)}, make);
     });
 }
 
-Hrtf loadHrtf(const HrtfSpec& spec) {
+Hrtf loadHrtf(const HrtfSpec& spec, const std::stop_token& stop) {
     static Cache<std::pair<HrtfSpec, FileStamp>, Hrtf> sets({.results = 4});
+    const bool own = spec.source == kOwnEars;
+    const auto make = [&] {
+        if (own && spec.mesh.shape.source.empty())
+            fail(
+                "Only a mesh has ears of its own. Set ⟦body head⟧ or give a mesh, or choose "
+                "another ⟦hrtf⟧.");
+        if (own) loadBody(spec.mesh, stop);
+        return makeHrtf(spec);
+    };
     return *about(Topic::Hrtf, [&] {
-        return sets.get({spec, FileStamp(spec.source)}, [&] { return makeHrtf(spec); });
+        return sets.get({spec, FileStamp(own ? spec.mesh.shape.source : spec.source)}, make);
     });
+}
+
+bool isModelled(const ArraySpec& spec) {
+    if (!spec.edited.empty() || findPreset(spec.source) != nullptr) return true;
+    std::error_code missing;
+    return std::filesystem::exists(spec.source, missing) && !holdsResponses(spec.source);
 }
 
 Hrtf readHrtf(const HrtfSpec& spec) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <stop_token>
 #include <string>
 
 #include "core/acoustics/array.h"
@@ -9,9 +10,13 @@
 /// From a setup's names and import options to its array and its HRTF. Any thread may call these.
 namespace earmatch {
 
-/// These are cached on the spec, and on its file's size and time.
-Array loadArray(const ArraySpec& spec);
-Hrtf loadHrtf(const HrtfSpec& spec);
+/// These are cached on the spec, and on its files' sizes and times. For a mesh they wait until it
+/// is solved, which `stop` can end.
+Array loadArray(const ArraySpec& spec, const std::stop_token& stop = {});
+Hrtf loadHrtf(const HrtfSpec& spec, const std::stop_token& stop = {});
+
+/// Whether an array is a layout, and not measured responses. It reads no more than a file's start.
+bool isModelled(const ArraySpec& spec);
 
 /// Reads a file past the cache, for sets that are used once.
 Hrtf readHrtf(const HrtfSpec& spec);

@@ -17,6 +17,9 @@ const Parameters<Setup>& setupParameters();
 /// The first of those: the ones that say what the array and the HRTF are. The rest are the
 /// design's.
 Parameters<Setup> inputParameters();
+/// Some of those: "body", and the ones that say more about a mesh.
+Parameter<Setup> bodyParameter();
+Parameters<Setup> meshParameters();
 const Parameters<Scene>& sceneParameters();
 const Parameters<Source>& sourceParameters();
 const Parameters<Playback>& playbackParameters();

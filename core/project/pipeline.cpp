@@ -36,15 +36,17 @@ using DesignKey = std::tuple<std::uint64_t, std::vector<Microphone>, std::uint64
 
 }  // namespace
 
-Array arrayOf(const Setup& setup) {
+Array arrayOf(const Setup& setup, const std::stop_token& stop) {
     return setup.design.method == "ideal-ambisonics" ? ambisonicArray(setup.design.order)
-                                                     : loadArray(setup.array);
+                                                     : loadArray(setup.array, stop);
 }
 
 DesignPtr designOf(const Setup& setup, const DesignControl& control) {
     static Cache<DesignKey, Design> designs({.results = limits::kKeptDesigns});
-    const Array array = arrayOf(setup);
-    const Hrtf hrtf = loadHrtf(setup.hrtf);
+    // A measured HRTF's fault must not wait for a mesh to be solved.
+    if (setup.array.onMesh() && setup.hrtf.source != kOwnEars) loadHrtf(setup.hrtf);
+    const Array array = arrayOf(setup, control.stop);
+    const Hrtf hrtf = loadHrtf(setup.ears(), control.stop);
     return designs.get({array.responses->id(), array.listed(), hrtf.responses->id(), setup.design},
                        [&] { return design(array, hrtf, setup.design, control); });
 }
@@ -75,7 +77,7 @@ std::vector<Path> hrtfFilesIn(const Path& folder) {
 
 AcrossHrtfs acrossHrtfs(const Setup& setup, const std::vector<Path>& files,
                         const std::stop_token& stop, const Progress& progress) {
-    const Array array = arrayOf(setup);
+    const Array array = arrayOf(setup, stop);
     std::vector<Report> reports;
     std::vector<std::string> skipped;
     for (const Path& file : files) {

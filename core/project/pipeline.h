@@ -22,7 +22,7 @@
 namespace earmatch {
 
 /// The array that the setup's method designs for: its own, or an ideal Ambisonic microphone.
-Array arrayOf(const Setup& setup);
+Array arrayOf(const Setup& setup, const std::stop_token& stop = {});
 
 DesignPtr designOf(const Setup& setup, const DesignControl& control = {});
 

@@ -60,7 +60,7 @@ Path onlyBestMatch(const Path& file, const std::vector<Path>& others) {
 }
 
 /// Empty for the default array.
-std::string shortNameOf(const ArraySpec& array) {
+std::string shortNameOfMicrophones(const ArraySpec& array) {
     if (!array.edited.empty()) {
         const auto used = std::ranges::count(array.edited, false, &Microphone::muted);
         return fmt::format("{} mic{}{}", used, used == 1 ? "" : "s",
@@ -76,6 +76,17 @@ std::string shortNameOf(const ArraySpec& array) {
     return changedPreset ? "altered " + name : name;
 }
 
+std::string shortNameOf(ArraySpec array) {
+    if (!array.onMesh()) return shortNameOfMicrophones(array);
+    std::string body = Path(array.mesh.shape.source).stem().string();
+    if (array.sphereModel == SphereModelUse::Promised) body = "sphere model";
+    if (array.sphereModel == SphereModelUse::Delivered) body += " by its sphere model";
+    array.mesh = {};
+    array.standOffM = 0;
+    array.sphereModel = SphereModelUse::Off;
+    return std::string(trimmed(shortNameOfMicrophones(array) + " on " + body));
+}
+
 /// Such as "yaw 30°" and "SNR 35 dB".
 std::string asPhrase(const ParameterInfo& parameter, const Value& value) {
     const std::string& label = parameter.label;
@@ -88,14 +99,26 @@ std::string asPhrase(const ParameterInfo& parameter, const Value& value) {
 
 }  // namespace
 
+ArraySpec ArraySpec::withSource(std::string name) const {
+    return {.source = std::move(name),
+            .mesh = mesh,
+            .standOffM = standOffM,
+            .sphereModel = sphereModel};
+}
+
 ArraySpec ArraySpec::withLayout(const Layout& layout) const {
-    ArraySpec spec = ofLayout(layout);
+    ArraySpec spec = layout.mesh != nullptr ? withSource("") : ofLayout(layout);
     spec.placement = {.turn = placement.turn, .shiftM = placement.shiftM};
     spec.edited = beforePlacing(layout.microphones, spec.placement);
     return spec;
 }
 
 ArraySpec ArraySpec::with(const SearchResult& found, const Array& searched) const {
+    if (onMesh() && found.channels.empty()) {
+        ArraySpec spec = withSource("");
+        spec.edited = found.layout.microphones;
+        return spec;
+    }
     if (found.channels.empty()) return ofLayout(found.layout);
     std::vector<int> inFile(found.channels.size());
     std::ranges::transform(found.channels, inFile.begin(),
@@ -103,6 +126,16 @@ ArraySpec ArraySpec::with(const SearchResult& found, const Array& searched) cons
     ArraySpec chosen = *this;
     chosen.import.channels = formatIndexList(inFile);
     return chosen;
+}
+
+HrtfSpec Setup::ears() const {
+    HrtfSpec spec = hrtf;
+    if (spec.source == kOwnEars) spec.mesh = array.mesh;
+    return spec;
+}
+
+bool isModelledHrtf(const std::string& source) {
+    return source == kSphericalHead || source == kOwnEars;
 }
 
 Setup asFirstEdition(Setup setup) {
@@ -116,7 +149,8 @@ void forEachFile(Setup& setup, const std::function<void(std::string&)>& visit) {
     if (setup.array.edited.empty() && !setup.array.source.empty() &&
         findPreset(setup.array.source) == nullptr)
         visit(setup.array.source);
-    if (!setup.hrtf.source.empty() && setup.hrtf.source != kSphericalHead) visit(setup.hrtf.source);
+    if (setup.array.mesh.shape.isFile()) visit(setup.array.mesh.shape.source);
+    if (!setup.hrtf.source.empty() && !isModelledHrtf(setup.hrtf.source)) visit(setup.hrtf.source);
 }
 
 void forEachFile(Scene& scene, const std::function<void(std::string&)>& visit) {
@@ -165,6 +199,12 @@ int relocateFiles(Project& project, const Path& folder) {
     return found;
 }
 
+int unusedColour(const Project& project) {
+    int colour = 1;
+    while (std::ranges::count(project.pinned, colour, &Pinned::colour) > 0) ++colour;
+    return colour;
+}
+
 std::string suggestedName(const Setup& setup) {
     constexpr int kMostParts = 3;
     std::vector<std::string> parts = {findMethod(setup.design.method).label,
@@ -175,8 +215,8 @@ std::string suggestedName(const Setup& setup) {
         if (parameter.key != "method" && parameter.appliesTo(setup) && value != parameter.get({}))
             parts.push_back(asPhrase(parameter, value));
     }
-    parts.push_back(setup.hrtf.source == kSphericalHead ? "spherical head"
-                                                        : Path(setup.hrtf.source).stem().string());
+    parts.push_back(isModelledHrtf(setup.hrtf.source) ? replaced(setup.hrtf.source, "-", " ")
+                                                      : Path(setup.hrtf.source).stem().string());
     std::erase(parts, "");
     parts.resize(std::min(count(parts), kMostParts));
     return joined(parts, ", ");

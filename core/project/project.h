@@ -19,6 +19,7 @@
 #include "core/listen/render_set_builder.h"
 #include "core/listen/scene.h"
 #include "core/listen/tracker_options.h"
+#include "core/project/mesh_spec.h"
 
 namespace earmatch {
 
@@ -35,12 +36,21 @@ struct ArraySpec {
     /// own.
     std::string muted;
     std::vector<std::string> names;
+    /// If it has a shape, that takes the place of `body` and `radiusM`.
+    BodySpec mesh;
+    double standOffM = 0;  // of the microphones that a preset, a drag or a search puts on the mesh
+    SphereModelUse sphereModel = SphereModelUse::Off;
 
+    bool onMesh() const { return !mesh.shape.source.empty(); }
+    /// Another preset or file, with none of this one's edits or options, but on the same mesh.
+    ArraySpec withSource(std::string name) const;
+
+    /// For a layout in free air or on a sphere.
     static ArraySpec ofLayout(const Layout& layout) {
         return {
             "", layout.rigid ? Body::Rigid : Body::Open, layout.radiusM, {}, layout.microphones};
     }
-    /// A spec that loads as `layout`, and keeps this one's turn and shift as settings.
+    /// A spec that loads as `layout`, and keeps this one's mesh, turn and shift as settings.
     ArraySpec withLayout(const Layout& layout) const;
     /// What a search found, starting from `searched`, which this spec loads as.
     ArraySpec with(const SearchResult& found, const Array& searched) const;
@@ -59,8 +69,9 @@ struct HrtfSpec {
     static HrtfSpec chosen(const std::string& name) { return {name, {.retime = name.empty()}}; }
     bool operator==(const HrtfSpec&) const = default;
 
-    std::string source;  // a file, kSphericalHead, or empty for the default
+    std::string source;  // a file, kSphericalHead, kOwnEars, or empty for the default
     HrtfOptions options;
+    BodySpec mesh;  // for kOwnEars; see Setup::ears()
 };
 
 /// All that a design depends on, as a plain value.
@@ -69,6 +80,8 @@ struct Setup {
     HrtfSpec hrtf;
     DesignOptions design;
 
+    /// `hrtf`, with the array's mesh if it is to be that one's own ears. Load and compare this.
+    HrtfSpec ears() const;
     bool operator==(const Setup&) const = default;
 };
 
@@ -76,6 +89,10 @@ struct Setup {
 Setup asFirstEdition(Setup setup);
 
 inline constexpr const char* kSphericalHead = "spherical-head";
+inline constexpr const char* kOwnEars = "own-ears";
+
+/// Whether an HRTF's source is one of those two, and not a measured set.
+bool isModelledHrtf(const std::string& source);
 
 struct Pinned {
     std::string name;
@@ -133,6 +150,9 @@ std::vector<Path> missingFiles(const Project& project);
 /// Looks for each missing file in `folder` and below, by its name and then by its folders' names.
 /// One that could be either of two files stays missing. Returns how many were found.
 int relocateFiles(Project& project, const Path& folder);
+
+/// The first place in the palette that no pin has.
+int unusedColour(const Project& project);
 
 /// A short name for a design that tells how it differs from the defaults, such as "iMagLS,
 /// circle12, yaw 30°".

@@ -317,7 +317,7 @@ void setParameter(Setup& setup, const std::string& key, const Value& value) {
     if (parameter == nullptr)
         fail("There is no setting named \"{}\". Check its spelling.", excerpt(key));
     parameter->check(value);
-    if (key == "array" && value != parameter->get(setup)) setup.array = {};
+    if (key == "array" && value != parameter->get(setup)) setup.array = setup.array.withSource("");
     if (key == "hrtf" && value != parameter->get(setup)) setup.hrtf = {};
     parameter->set(setup, value);
 }

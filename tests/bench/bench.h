@@ -5,14 +5,16 @@
 #include <string>
 #include <vector>
 
+#include "core/project/project.h"
 #include "tests/support/testing.h"
 
 /// The benchmarks. Each prints its rows; none passes or fails, because machines are noisy.
 namespace earmatch::bench {
 
 struct Settings {
-    std::string hrtf;      // the KU100 if the public data is there, else the default
-    std::string baseline;  // a command that designs circle12 in plain NumPy; may be empty
+    std::string hrtf;           // the KU100 if the public data is there, else the default
+    std::string baseline;       // a command that designs circle12 in plain NumPy; may be empty
+    std::string head = "head";  // a scanned one if the public data is there
     double soakS = 600;
 };
 
@@ -35,6 +37,9 @@ void convolution(const Settings& settings);
 void roomsAndPoses(const Settings& settings);
 void adaptive(const Settings& settings);
 void banks(const Settings& settings);
+void meshes(const Settings& settings);
+void convergence(const Settings& settings);
+void draggedMicrophone(const Setup& setup);
 void window(const Settings& settings);
 void soak(const Settings& settings);
 

@@ -56,14 +56,17 @@ Usage usageOf(const std::vector<std::string>& command, int runs) {
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
     using namespace earmatch::bench;
     const QTemporaryDir home;
-    for (const char* name : {"XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"})
+    for (const char* name :
+         {"XDG_CONFIG_HOME", "XDG_DATA_HOME", "EARMATCH_CACHE", "XDG_RUNTIME_DIR"})
         qputenv(name, home.path().toUtf8());
     const QApplication application(argc, argv);
     earmatch::installStyle();
     earmatch::testing::hideAudioDevices();
     Settings settings{.baseline = qgetenv("EARMATCH_BASELINE").toStdString()};
-    if (qEnvironmentVariableIsSet("EARMATCH_TEST_DATA"))
+    if (qEnvironmentVariableIsSet("EARMATCH_TEST_DATA")) {
         settings.hrtf = earmatch::testing::publicData("hrtf/KU100_HRIR_L2702.sofa");
+        settings.head = earmatch::testing::publicData("meshes/head.ply");
+    }
     if (qEnvironmentVariableIsSet("EARMATCH_SOAK_SECONDS"))
         settings.soakS = qEnvironmentVariable("EARMATCH_SOAK_SECONDS").toDouble();
     report("HRTF; vector instructions",
@@ -77,6 +80,8 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
                                     {"room", roomsAndPoses},
                                     {"adaptive", adaptive},
                                     {"bank", banks},
+                                    {"mesh", meshes},
+                                    {"convergence", convergence},
                                     {"window", window},
                                     {"soak", soak}}) {
         if (!only.isEmpty() && !only.contains(name)) continue;

@@ -86,8 +86,10 @@ void iMagLsUnderASlider(const Settings& settings, const char* key) {
            fmt::format("{:.0f} ms / {:.0f} ms", 1000 * median(nearS), 1000 * median(settledS)));
 }
 
-void draggedMicrophone(const Settings& settings) {
-    Bench bench({.setup = {{}, settings.hrtf, {}}, .view = {.page = "array"}});
+}  // namespace
+
+void draggedMicrophone(const Setup& setup) {
+    Bench bench({.setup = setup, .view = {.page = "array"}});
     auto* view = static_cast<HeadView*>(bench.window.findChild<QWidget*>("freeView"));
     const QPointF from = view->placeOf(2);
     QTest::mousePress(view, Qt::LeftButton, {}, from.toPoint());
@@ -97,11 +99,10 @@ void draggedMicrophone(const Settings& settings) {
         QCoreApplication::sendEvent(view, &event);
         bench.settle();
     });
-    report("A dragged microphone to plots, MagLS, six microphones",
+    report("A dragged microphone to plots, MagLS, " + setup.array.source +
+               (setup.array.onMesh() ? " on the mesh" : ""),
            fmt::format("{:.0f} updates a second", 1 / seconds));
 }
-
-}  // namespace
 
 void window(const Settings& settings) {
     const testing::Scratch scratch;
@@ -120,7 +121,7 @@ void window(const Settings& settings) {
                fmt::format("{:.1f} ms", 1000 * seconds));
     }
     for (const char* key : {"snr", "yaw"}) iMagLsUnderASlider(settings, key);
-    draggedMicrophone(settings);
+    draggedMicrophone({.hrtf = settings.hrtf});
 }
 
 void soak(const Settings& settings) {

@@ -7,7 +7,8 @@
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
     const QCoreApplication application(argc, argv);
     const QTemporaryDir settings;
-    qputenv("XDG_CONFIG_HOME", settings.path().toUtf8());
+    for (const char* name : {"XDG_CONFIG_HOME", "EARMATCH_CACHE"})
+        qputenv(name, settings.path().toUtf8());
     earmatch::testing::hideAudioDevices();
     return earmatch::testing::runNamedTest(argc, argv);
 }

@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "core/base/numbers.h"
+#include "core/bem/green_kernels.h"
 #include "core/dsp/kernels.h"
 
 namespace {
@@ -252,6 +253,89 @@ void checkMagnitudeGradient(Checks& check) {
     check.near(sums.slope, slope);
 }
 
+void checkMultiply(Checks& check) {
+    const Row factors = randomRows(2);
+    const Row before = randomRows(2);
+    Row row = before;
+    kernels::multiply(factors.data(), kWidth, row.data());
+    for (int q = 0; q < kWidth; ++q)
+        check.near(complexAt(row, 0, q), complexAt(factors, 0, q) * complexAt(before, 0, q));
+}
+
+using Triple = std::array<float, 3>;
+
+double dotOf(const Triple& a, const Triple& b) {
+    return 1.0 * a[0] * b[0] + 1.0 * a[1] * b[1] + 1.0 * a[2] * b[2];
+}
+
+/// The kernels need no real triangle, only a normal that is square to the three points.
+kernels::Element randomElement(float height) {
+    const Row values = randomRows(1);
+    kernels::Element element{.normal = {0, 0, 1}, .area = 2 + values[0]};
+    for (int c = 0; c < 3; ++c) {
+        element.points[c] = {values[1 + 5 * c], values[2 + 5 * c], height};
+        element.edges[c] = {values[3 + 5 * c], values[4 + 5 * c], values[5 + 5 * c]};
+    }
+    return element;
+}
+
+void checkBoundaryKernels(Checks& check) {
+    constexpr float kK = 7;
+    constexpr float kBeta = 0.1F;
+    const kernels::Element test = randomElement(0);
+    std::vector<kernels::Element> sources;
+    kernels::ElementBlock block{};
+    for (int lane = 0; lane < earmatch::kLanes; ++lane) {
+        const kernels::Element& one =
+            sources.emplace_back(randomElement(0.5F + 0.1F * static_cast<float>(lane)));
+        block.area[lane] = one.area;
+        for (int axis = 0; axis < 3; ++axis) {
+            block.normal[axis][lane] = one.normal[axis];
+            for (int c = 0; c < 3; ++c) {
+                block.points[c][axis][lane] = one.points[c][axis];
+                block.edges[c][axis][lane] = one.edges[c][axis];
+            }
+        }
+    }
+    const std::array<int, 3> vertices = {0, 1, 2};
+    std::array<kernels::CornerValues, 3> sums{};
+    kernels::CornerValues layer{};
+    kernels::addBoundaryOperator(block, {&test, 1}, &vertices, kK, kBeta, sums.data());
+    kernels::doubleLayerAt(test.points[0], {&block, 1}, kK, &layer);
+
+    const ComplexD j(0, 1);
+    const auto shape = [](int corner, int point) { return corner == point ? 4.0 / 6 : 1.0 / 6; };
+    for (int lane = 0; const kernels::Element& source : sources) {
+        const auto greenAndSlope = [&](int from, int to) {
+            Triple offset{};
+            for (int axis = 0; axis < 3; ++axis)
+                offset[axis] = test.points[from][axis] - source.points[to][axis];
+            const double r = std::sqrt(dotOf(offset, offset));
+            const ComplexD green = std::polar(1 / (4 * earmatch::kPi * r), -kK * r);
+            return std::pair(green,
+                             green * (1.0 + j * (kK * r)) * dotOf(offset, source.normal) / (r * r));
+        };
+        for (int entry = 0; entry < 9; ++entry) {
+            const int a = entry / 3;
+            const int b = entry % 3;
+            const double curls =
+                dotOf(test.edges[a], source.edges[b]) / (4.0 * test.area * source.area);
+            ComplexD sum = 0;
+            ComplexD atPoint = 0;
+            for (int pair = 0; pair < 9; ++pair) {
+                const auto [green, slope] = greenAndSlope(pair / 3, pair % 3);
+                const double shapes = shape(a, pair / 3) * shape(b, pair % 3);
+                sum -= slope * shapes + j * (1.0 * kBeta) * green * (curls - kK * kK * shapes);
+                if (pair < 3) atPoint += slope * shape(b, pair);
+            }
+            check.near({sums[a][b][0][lane], sums[a][b][1][lane]},
+                       sum * (test.area * source.area / 9.0));
+            check.near({layer[b][0][lane], layer[b][1][lane]}, atPoint * (source.area / 3.0));
+        }
+        ++lane;
+    }
+}
+
 }  // namespace
 
 int main() {
@@ -270,6 +354,8 @@ int main() {
         {"relativeErrorsDb", checkRelativeErrors},
         {"magnitudeError", checkMagnitudeError},
         {"magnitudeGradient", checkMagnitudeGradient},
+        {"multiply", checkMultiply},
+        {"the boundary elements", checkBoundaryKernels},
     };
     int passed = 0, failed = 0;
     for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {

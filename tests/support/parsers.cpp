@@ -13,8 +13,10 @@
 #include "core/devices/calibration.h"
 #include "core/devices/calibration_file.h"
 #include "core/devices/decoders.h"
+#include "core/io/direction_file.h"
 #include "core/io/equaliser_text.h"
 #include "core/io/geometry.h"
+#include "core/io/mesh_file.h"
 #include "core/io/path_file.h"
 #include "core/io/text_file.h"
 #include "core/listen/tracker_options.h"
@@ -85,6 +87,13 @@ int feedParsers(std::string_view bytes) {
         require(std::isfinite(head.yawDeg + head.pitchDeg + head.rollDeg),
                 "a calibrated pose is not finite");
     });
+    feed([](const std::string& text) { parseDirections(text); });
+    try {
+        require(std::isfinite(parseMesh(std::string(bytes)).area()), "a mesh is not finite");
+        ++taken;
+    } catch (const InputError&) {
+        // As above.
+    }
     using Kind = TrackerOptions::Kind;
     for (const Kind kind : {Kind::Osc, Kind::Opentrack, Kind::Serial, Kind::Midi}) {
         const auto decoder = makeDecoder({.kind = kind});

@@ -1,7 +1,11 @@
+#include <QColor>
+#include <QImage>
 #include <QLineEdit>
+#include <QLineF>
 #include <QObject>
 #include <QString>
 #include <QTableWidget>
+#include <QTest>
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -20,10 +24,12 @@
 #include "core/listen/scene.h"
 #include "core/project/project.h"
 #include "core/sphere/direction.h"
+#include "core/sphere/grid.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
 #include "tests/ui/driver.h"
 #include "ui/array/head_view.h"
+#include "ui/model/designs.h"
 #include "ui/widgets/basics.h"
 #include "ui/window/lesson_bar.h"
 
@@ -82,7 +88,7 @@ private slots:
         }
         QVERIFY(!user.widget("nextLesson")->isEnabled());
         user.click("previousLesson");
-        EXPECT_SAYS(qs(user.project().lesson.title), "horizon");
+        EXPECT_SAYS(qs(user.project().lesson.title), "adaptive");
 
         // Once it is saved, it is the user's own work.
         const Scratch scratch;
@@ -299,6 +305,39 @@ private slots:
         const double inHallDb = gainDb();
         EXPECT_BELOW(inHallDb, clearDb / 3);
         EXPECT_ABOVE(inHallDb, 0);
+    }
+
+    void theBallPromisesTooMuchAndDeliversTooLittle() {
+        Driver user(builtInLessons()[9]);
+        const Summary own = user.settle();
+        const std::vector<Shown> all = user.session().designs.all();
+        EXPECT_BELOW(all[1].outcome->report.summary.ildErrorDb, own.ildErrorDb - 0.5);
+        EXPECT_ABOVE(all[2].outcome->report.summary.lowBandErrorDb, own.lowBandErrorDb + 1);
+
+        user.tab("arrayTools", "Head");
+        user.click("colour-by-gain");
+        auto* view = user.find<HeadView>("freeView");
+        Driver::waitUntil([&] { return view->colours().tint() != nullptr; }, "the colours");
+        user.inspect("lesson10-coloured");
+        // The eye can choose only among the skin that it sees, away from the microphones.
+        const QImage picture = view->grab().toImage();
+        const auto yellownessAt = [&](const Vec3& towards) {
+            const QColor colour = picture.pixelColor(view->placeOf(towards).toPoint());
+            return colour.greenF() / colour.blueF();
+        };
+        Directions seen = fibonacciDirections(300);
+        std::erase_if(seen, [&](const Vec3& towards) {
+            bool hidden = angleBetweenDeg(towards, direction(28, 22)) > 70;
+            for (int m = 0; m < 7; ++m)
+                hidden = hidden || QLineF(view->placeOf(m), view->placeOf(towards)).length() < 22;
+            return hidden;
+        });
+        const auto [darkest, brightest] = std::ranges::minmax(seen, {}, yellownessAt);
+        QTest::mouseDClick(view, Qt::LeftButton, {}, view->placeOf(brightest).toPoint());
+        const double onBrightDb = user.settle().lowBandErrorDb;
+        EXPECT_BELOW(onBrightDb, own.lowBandErrorDb - 0.7);
+        Driver::drag(view, view->placeOf(7), view->placeOf(darkest));
+        EXPECT_ABOVE(user.settle().lowBandErrorDb, onBrightDb + 0.5);
     }
 };
 EARMATCH_TEST(LessonsTest)

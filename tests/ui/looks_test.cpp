@@ -20,10 +20,12 @@
 #include "core/project/project.h"
 #include "core/sphere/grid.h"
 #include "tests/support/fixtures.h"
+#include "tests/support/null_sink.h"
 #include "tests/support/plain.h"
 #include "tests/support/testing.h"
 #include "tests/ui/driver.h"
 #include "ui/analyse/report_pdf.h"
+#include "ui/array/head_view.h"
 #include "ui/plots/plot_kinds.h"
 #include "ui/plots/plot_view.h"
 #include "ui/widgets/basics.h"
@@ -49,6 +51,7 @@ class LooksTest : public QObject {
         for (int p = count(project.pinned); p < limits::kPinnedDesigns; ++p) {
             Setup setup = others[p];
             if (setup.hrtf.source.empty()) setup.hrtf = project.setup.hrtf;
+            setup.array.mesh = project.setup.array.mesh;
             project.pinned.push_back({suggestedName(setup), setup, p + 1});
         }
         return project;
@@ -79,7 +82,8 @@ class LooksTest : public QObject {
     }
 
     static void inspect(Driver& user, const QString& what) {
-        const QString name = QString("%1-%2").arg(QTest::currentDataTag(), what);
+        const QString look = QTest::currentDataTag();
+        const QString name = look.isEmpty() ? what : look + "-" + what;
         user.inspect(name);
         for (const QWidget* cell :
              user.window().findChildren<QWidget*>(QRegularExpression("cell|Plot$"))) {
@@ -157,9 +161,42 @@ private slots:
         for (int number = 1; const Project& lesson : builtInLessons()) {
             user.session().document.reset(withSevenPins(lesson));
             inspect(user, QString("pinned-lesson%1").arg(number));
+            user.tab("pages", "Listen");
+            inspect(user, QString("listening-to-lesson%1").arg(number));
             user.session().document.reset(lesson);
             inspect(user, QString("lesson%1").arg(number++));
         }
+    }
+
+    void theManualsPicturesFit() {
+        const NullSink sink;
+        Project project = Project::fresh();
+        project.setup.array = {"circle12"};
+        project.pinned = {{"MagLS", project.setup, 1}};
+        project.setup.design.method = "imagls";
+        Driver user(project);
+        inspect(user, "analyse");
+
+        project = Project::fresh();
+        project.setup.design.fov = {3};
+        project.scene = presetScene("fov-music");
+        project.view.page = "listen";
+        user.session().document.reset(project);
+        Driver::waitUntil(
+            [&] { return user.shows("roomFigures") && user.text("roomFigures").contains("T30"); },
+            "the room");
+        inspect(user, "listen");
+
+        project = Project::fresh();
+        project.setup.array = {.source = "glasses5", .mesh = {{"head"}, 8000}};
+        project.view.page = "array";
+        user.session().document.reset(project);
+        user.settle();
+        user.tab("arrayTools", "Head");
+        user.click("colour-by-gain");
+        const auto* view = user.find<HeadView>("freeView");
+        Driver::waitUntil([&] { return view->colours().tint() != nullptr; }, "the colours");
+        inspect(user, "array");
     }
 
     void bothEarsGetTheSameHeight() {

@@ -9,7 +9,8 @@
 int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
     // Settings and recovery copies go to a folder of the test's own.
     const QTemporaryDir home;
-    for (const char* name : {"XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"})
+    for (const char* name :
+         {"XDG_CONFIG_HOME", "XDG_DATA_HOME", "EARMATCH_CACHE", "XDG_RUNTIME_DIR"})
         qputenv(name, home.path().toUtf8());
     qputenv("QT_QPA_PLATFORM", qgetenv("EARMATCH_TEST_PLATFORM").isEmpty()
                                    ? "offscreen"

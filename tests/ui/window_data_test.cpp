@@ -50,7 +50,7 @@ private slots:
         Driver user;
         user.drop(publicData("ratings/stahl2024_speech_codecs.csv"));
         EXPECT_SAYS(user.text("notes"), "19 listeners kept, 2 excluded");
-        user.inspect("results");
+        user.inspect("public-results");
     }
 };
 EARMATCH_TEST(WindowDataTest)

@@ -24,6 +24,7 @@
 #include "core/base/limits.h"
 #include "core/base/numbers.h"
 #include "core/listening_tests/plan.h"
+#include "core/project/mesh_spec.h"
 #include "core/project/project.h"
 #include "ui/analyse/headline_figures.h"
 #include "ui/model/designs.h"
@@ -54,7 +55,11 @@ void redoPins(Document& document, bool withArray) {
             const std::string described = suggestedName(pinned.setup);
             pinned.setup.hrtf = project.setup.hrtf;
             pinned.setup.design.distanceM = project.setup.design.distanceM;
-            if (withArray) pinned.setup.array = project.setup.array;
+            if (withArray) {
+                const SphereModelUse use = pinned.setup.array.sphereModel;
+                pinned.setup.array = project.setup.array;
+                if (pinned.setup.array.onMesh()) pinned.setup.array.sphereModel = use;
+            }
             if (pinned.name == described && suggestedName(pinned.setup) != described)
                 pinned.name = unusedName(suggestedName(pinned.setup), project.pinned);
         }
@@ -128,11 +133,9 @@ QWidget* makeFiguresPanel(Session& session) {
 
 void pinLiveDesign(Document& document) {
     document.edit(QObject::tr("Pin"), [](Project& project) {
-        int colour = 1;
-        while (std::ranges::count(project.pinned, colour, &Pinned::colour) > 0) ++colour;
         if (count(project.pinned) < limits::kPinnedDesigns)
-            project.pinned.push_back(
-                {unusedName(suggestedName(project.setup), project.pinned), project.setup, colour});
+            project.pinned.push_back({unusedName(suggestedName(project.setup), project.pinned),
+                                      project.setup, unusedColour(project)});
     });
 }
 

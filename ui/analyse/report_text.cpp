@@ -129,6 +129,7 @@ QString coordinatesHtml(const Array& array) {
                      fixed(elevationDeg(microphone.axis()), 0));
         const QString plain = array.kind == Array::Kind::Measured ? "measured" : "omni";
         rows.back() << (microphone.muted                                 ? "muted"
+                        : array.layout.buries(microphone)                ? "buried"
                         : microphone.gradient > 0 && !array.layout.rigid ? aimed
                                                                          : plain);
     }

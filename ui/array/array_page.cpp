@@ -28,13 +28,14 @@ namespace earmatch {
 ArrayPage::ArrayPage(Session& session)
     : session_(session),
       editor_(session),
+      colours_(session),
       upper_(new PlotCell(session, "error")),
       lower_(new PlotCell(session, "ild")) {
     upper_->setObjectName("upperPlot");
     lower_->setObjectName("lowerPlot");
-    const std::array views = {new HeadView(editor_, HeadView::From::Free),
-                              new HeadView(editor_, HeadView::From::Top),
-                              new HeadView(editor_, HeadView::From::Side)};
+    const std::array views = {new HeadView(editor_, colours_, HeadView::From::Free),
+                              new HeadView(editor_, colours_, HeadView::From::Top),
+                              new HeadView(editor_, colours_, HeadView::From::Side)};
     for (int i = 0; const char* name : {"freeView", "topView", "sideView"})
         views[i++]->setObjectName(name);
 
@@ -44,7 +45,7 @@ ArrayPage::ArrayPage(Session& session)
     auto* search = new SearchPanel(session, {views.begin(), views.end()});
     connect(search, &SearchPanel::countWanted, this, [this] { study("count"); });
     tools->addTab(new MicrophonePanel(editor_), tr("Mics"));
-    tools->addTab(scrolling(new HeadPanel(editor_, session.document)), tr("Head"));
+    tools->addTab(scrolling(new HeadPanel(editor_, colours_, session)), tr("Head"));
     tools->addTab(search, tr("Search"));
     tools->addTab(tolerancePanel(), tr("Tolerances"));
 

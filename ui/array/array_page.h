@@ -5,6 +5,7 @@
 #include <string>
 
 #include "ui/array/layout_editor.h"
+#include "ui/array/skin_colours.h"
 #include "ui/model/session.h"
 #include "ui/plots/plot_cell.h"
 
@@ -26,6 +27,7 @@ private:
 
     Session& session_;
     LayoutEditor editor_;
+    SkinColours colours_;
     PlotCell *upper_, *lower_;
 };
 

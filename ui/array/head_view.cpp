@@ -9,11 +9,14 @@
 #include <QPalette>
 #include <QPen>
 #include <QPointF>
+#include <QRect>
+#include <QRgb>
 #include <QSizePolicy>
 #include <algorithm>
 #include <cmath>
 #include <functional>
 #include <iterator>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -24,16 +27,19 @@
 #include "core/base/error.h"
 #include "core/base/numbers.h"
 #include "core/dsp/kernels.h"
+#include "core/mesh/body_shape.h"
 #include "core/sphere/direction.h"
 #include "core/sphere/grid.h"
 #include "ui/widgets/basics.h"
 #include "ui/widgets/head_picture.h"
+#include "ui/widgets/mesh_picture.h"
 #include "ui/widgets/theme.h"
 
 namespace earmatch {
 
-HeadView::HeadView(LayoutEditor& editor, From from)
+HeadView::HeadView(LayoutEditor& editor, const SkinColours& colours, From from)
     : editor_(editor),
+      colours_(colours),
       from_(from),
       azimuthDeg_(from == From::Free  ? 28
                   : from == From::Top ? 180
@@ -47,7 +53,8 @@ HeadView::HeadView(LayoutEditor& editor, From from)
     setAccessibleName(tr("Microphones on the head"));
     setToolTip(
         asTooltip(tr("Drag a microphone, or move the selected one with the arrow keys. Page Up and "
-                     "Page Down select another.")));
+                     "Page Down select another. On a mesh, a double click adds one.")));
+    connect(&colours, &SkinColours::changed, this, qOverload<>(&QWidget::update));
     connect(&editor, &LayoutEditor::changed, this, qOverload<>(&QWidget::update));
 }
 
@@ -66,37 +73,67 @@ Camera HeadView::camera() const {
                        : cameraFor(editor_.layout(), azimuthDeg_, elevationDeg_, rect());
 }
 
-void HeadView::paintRegion(QPainter& painter, const Camera& view) const {
-    constexpr int kDots = 5000;
-    const double radiusM = drawnRadiusM(editor_.layout());
-    MountingPaths paths = region_->allowedPaths();
-    std::vector<Vec3> positionsM;
-    if (paths.empty() && region_->region != SearchOptions::Region::Paths) {
-        for (const Vec3& v : fibonacciDirections(kDots)) positionsM.push_back(v * radiusM);
+void HeadView::paintSkin(QPainter& painter, const Camera& view) {
+    const BodyShapePtr& shape = editor_.layout().mesh->shape;
+    std::shared_ptr<const SkinTint> tint = colours_.tint();
+    if (tint != nullptr && tint->shape != shape) tint = nullptr;
+    const SkinView wanted{shape, tint, view, size(), palette().color(QPalette::Base)};
+    if (std::exchange(skinView_, wanted) != wanted) {
+        const std::vector<QRgb> plain;
+        const QImage fine =
+            pictureOfMesh(shape->skin().mesh(), shape->vertexNormals(),
+                          tint != nullptr ? tint->colours : plain, view, size(), palette());
+        skinPicture_ = fine.scaled(size() * devicePixelRatio(), Qt::IgnoreAspectRatio,
+                                   Qt::SmoothTransformation);
+        skinPicture_.setDevicePixelRatio(devicePixelRatio());
     }
-    paths.push_back(drawn_);
-    for (const MountingPath& path : paths)
-        std::ranges::copy(traced(path, radiusM, editor_.layout().rigid),
-                          std::back_inserter(positionsM));
-    std::erase_if(positionsM, [&](const Vec3& at) { return !region_->allows(normalised(at)); });
-    if (count(positionsM) == kDots) return;  // anywhere at all needs no marks
+    painter.drawImage(QPointF(), skinPicture_);
+    if (tint != nullptr && from_ == From::Free) paintScaleOfGains(painter, *tint);
+}
 
+void HeadView::paintScaleOfGains(QPainter& painter, const SkinTint& tint) const {
+    constexpr int kMargin = 5;
+    const int line = fontMetrics().height();
+    const QRect bar(kMargin, height() - kMargin - line / 2, width() - 2 * kMargin, line / 2);
+    for (int x = 0; x < bar.width(); ++x)
+        painter.fillRect(bar.left() + x, bar.top(), 1, bar.height(),
+                         colourOfGain(1.0 * x / bar.width()));
+    const QRect words(bar.left(), bar.top() - line, bar.width(), line);
+    painter.setPen(palette().color(QPalette::Text));
+    painter.drawText(words, Qt::AlignLeft, tr("Gains %1").arg(fixed(tint.leastDb, 1)));
+    painter.drawText(words, Qt::AlignRight, tr("%1 dB").arg(fixed(tint.mostDb, 1)));
+}
+
+void HeadView::paintRegion(QPainter& painter, const Camera& view) {
+    if (!region_) return;
+    const Layout& layout = editor_.layout();
+    const double standOffM = editor_.spec().standOffM;
+    const RegionOnBody wanted{*region_, {{}, layout.rigid, layout.radiusM, layout.mesh}, standOffM};
+    if (std::exchange(dotted_, wanted) != wanted)
+        dotsM_ = dotsOfRegion(layout, standOffM, *region_);
+    std::vector<Vec3> dotsM = dotsOfPath(layout, standOffM, drawn_);
+    dotsM.insert(dotsM.end(), dotsM_.begin(), dotsM_.end());
+
+    const double radiusM = drawnRadiusM(layout);
     QColor tint = theme::colour(2);
     tint.setAlpha(130);
     painter.setPen(QPen(tint, 0.035 * radiusM * view.scale, Qt::SolidLine, Qt::RoundCap));
-    for (const Vec3& at : positionsM) {
-        const bool beside = length(view.unproject(view.project(at), 0)) > radiusM;
-        if (beside || isInFront(at, view)) painter.drawPoint(view.project(at));
+    for (const Vec3& at : dotsM) {
+        const bool shows =
+            layout.mesh != nullptr
+                ? layout.mesh->shape->skin()
+                      .hits(at + view.towardsViewer * BodyShape::kOnSkinM, view.towardsViewer)
+                      .empty()
+                : isInFront(at, layout, view) || !bodyPointAt(layout, view, view.project(at));
+        if (shows) painter.drawPoint(view.project(at));
     }
 }
 
 void HeadView::extendPath(QPointF to) {
     constexpr double kLeastStepDeg = 2;
-    const Camera view = camera();
-    const double depthSquared =
-        square(drawnRadiusM(editor_.layout())) - square(length(view.unproject(to, 0)));
-    if (depthSquared < 0) return;  // off the body
-    const Vec3 towards = normalised(view.unproject(to, std::sqrt(depthSquared)));
+    const std::optional<Vec3> pointM = bodyPointAt(editor_.layout(), camera(), to);
+    if (!pointM) return;
+    const Vec3 towards = normalised(*pointM - hubOf(editor_.layout()));
     if (drawn_.points.empty() || angleBetweenDeg(drawn_.points.back(), towards) > kLeastStepDeg)
         drawn_.points.push_back(towards);
     update();
@@ -110,8 +147,12 @@ void HeadView::paintEvent(QPaintEvent* /*event*/) {
     painter.drawRect(rect().adjusted(0, 0, -1, -1));
     painter.setRenderHint(QPainter::Antialiasing);
     const Camera view = camera();
-    paintBody(painter, view, editor_.layout(), palette());
-    if (region_) paintRegion(painter, view);
+    if (editor_.layout().mesh != nullptr) {
+        paintSkin(painter, view);
+    } else {
+        paintBody(painter, view, editor_.layout(), palette());
+    }
+    paintRegion(painter, view);
     painter.setPen(theme::colour(theme::kGuide));
     painter.drawText(rect().adjusted(5, 3, 0, 0), from_ == From::Top    ? tr("Top")
                                                   : from_ == From::Side ? tr("Left")
@@ -130,17 +171,24 @@ void HeadView::mousePressEvent(QMouseEvent* event) {
     const std::vector<Microphone>& all = editor_.layout().microphones;
     std::pair<double, int> nearest{16, -1};
     for (int m = 0; m < count(all); ++m) {
-        const bool behind = !isInFront(all[m].positionM, view);
+        const bool behind = !isInFront(all[m].positionM, editor_.layout(), view);
         nearest =
             std::min(nearest, {QLineF(placeOf(m), lastMouse_).length() + (behind ? 4 : 0), m});
     }
     if (nearest.second < 0) return;
     editor_.select(nearest.second);
     if (!editor_.editable()) return;
-    dragInFront_ = isInFront(all[nearest.second].positionM, view);
+    dragInFront_ = isInFront(all[nearest.second].positionM, editor_.layout(), view);
     grabOffset_ = placeOf(nearest.second) - lastMouse_;
     dragCamera_ = view;
     editor_.setDragging(true);
+}
+
+void HeadView::mouseDoubleClickEvent(QMouseEvent* event) {
+    mousePressEvent(event);
+    const bool onBareSkin = editor_.layout().mesh != nullptr && !dragCamera_ && !takePath_;
+    const std::optional<Vec3> pointM = bodyPointAt(editor_.layout(), camera(), event->position());
+    if (onBareSkin && pointM) attempt(this, [&] { editor_.addNear(*pointM); });
 }
 
 void HeadView::move(const std::function<Vec3(const Vec3&)>& to) {
@@ -159,14 +207,8 @@ void HeadView::mouseMoveEvent(QMouseEvent* event) {
     if (dragCamera_) {
         const QPointF at = event->position() + grabOffset_;
         return move([&](const Vec3& from) {
-            if (!editor_.layout().rigid)
-                return dragCamera_->unproject(at, dot(from, dragCamera_->towardsViewer));
-            // It slides over the sphere through it, and along that sphere's outline when the mouse
-            // leaves it.
-            const double depth = std::sqrt(
-                std::max(0.0, dot(from, from) - square(length(dragCamera_->unproject(at, 0)))));
-            return normalised(dragCamera_->unproject(at, dragInFront_ ? depth : -depth)) *
-                   length(from);
+            return draggedTo(editor_.layout(), editor_.spec().standOffM, *dragCamera_, at, from,
+                             dragInFront_);
         });
     }
     if (from_ != From::Free) return;
@@ -197,9 +239,7 @@ void HeadView::keyPressEvent(QKeyEvent* event) {
     const double upDeg = key == Qt::Key_Up ? kStepDeg : key == Qt::Key_Down ? -kStepDeg : 0;
     if (leftDeg == 0 && upDeg == 0) return QWidget::keyPressEvent(event);
     move([&](const Vec3& from) {
-        return direction(azimuthDeg(from) + leftDeg,
-                         std::clamp(elevationDeg(from) + upDeg, -89.0, 89.0)) *
-               length(from);
+        return turnedBy(editor_.layout(), editor_.spec().standOffM, from, leftDeg, upDeg);
     });
 }
 

@@ -28,6 +28,7 @@
 #include "core/dsp/spectrum.h"
 #include "core/io/atf.h"
 #include "core/listening_tests/significance.h"
+#include "core/project/body_change.h"
 #include "core/project/inputs.h"
 #include "core/project/parameter.h"
 #include "core/project/parameters.h"
@@ -141,14 +142,14 @@ void ImportDialog::preview() {
     loading_.start(
         [this, setup = setup_, use = use_](const std::stop_token&, const Progress&) -> Job::Finish {
             if (use == SetUse::Hrtf) {
-                const Hrtf hrtf = loadHrtf(setup.hrtf);
+                const Hrtf hrtf = loadHrtf(setup.ears());
                 return [this, hrtf,
                         plot = directivities(hrtf.responses, {tr("Left ear"), tr("Right ear")})] {
                     plot_->setData(plot);
                     describe(hrtf.description, hrtf.warnings, hrtf.survey);
                 };
             }
-            const Array array = loadArray(setup.array);
+            const Array array = loadArray(unsolved(setup.array));
             QStringList numbers;
             for (const int channel : array.chosenChannels) numbers << QString::number(channel + 1);
             return [this, array, plot = directivities(array.responses, numbers)] {

@@ -2,6 +2,8 @@
 
 #include <QString>
 #include <algorithm>
+#include <cassert>
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <string>
@@ -14,10 +16,14 @@
 #include "core/base/text.h"
 #include "core/dsp/kernels.h"
 #include "core/io/atf.h"
+#include "core/mesh/body_shape.h"
+#include "core/project/body_change.h"
 #include "core/project/inputs.h"
 #include "core/project/project.h"
+#include "core/project/shape_input.h"
 #include "core/sphere/direction.h"
 #include "core/sphere/grid.h"
+#include "ui/array/body_touch.h"
 #include "ui/model/designs.h"
 #include "ui/model/document.h"
 #include "ui/model/studies.h"
@@ -32,14 +38,15 @@ LayoutEditor::LayoutEditor(Session& session) : session_(session) {
 }
 
 void LayoutEditor::refresh() {
-    // Measurements take long to read, so they are left to the worker and come with the design.
+    // Measurements and meshes take long to read, so they are left to the worker and come with the
+    // design.
     const bool designed = session_.designs.live() && session_.designs.liveSetup().array == spec() &&
                           session_.designs.live()->design->array.kind != Array::Kind::Ambisonic;
     std::optional<Array> array;
     try {
-        const bool quick = !spec().edited.empty() || findPreset(spec().source) != nullptr ||
-                           !holdsResponses(spec().source);
-        if (quick) array = loadArray(spec());
+        const bool quick =
+            isModelled(spec()) && (!spec().onMesh() || shapeIfLoaded(spec().mesh.shape) != nullptr);
+        if (quick) array = loadArray(unsolved(spec()));
     } catch (const InputError&) {
         // The setup panel says why, and the last good layout stays.
     }
@@ -73,7 +80,7 @@ void LayoutEditor::edit(const QString& label, const std::function<void(Layout&)>
     for (Microphone& microphone : layout.microphones) {
         const bool inside =
             length(microphone.positionM) < layout.radiusM * (1 - Layout::kOnSurface);
-        if (layout.rigid && inside)
+        if (layout.rigid && layout.mesh == nullptr && inside)
             microphone.positionM = normalised(microphone.positionM) * layout.radiusM;
     }
     if (std::ranges::all_of(layout.microphones, &Microphone::muted))
@@ -88,11 +95,11 @@ void LayoutEditor::editSpec(const QString& label, const std::function<void(Array
     change(changed);
     // A file's body would otherwise be guessed anew from the moved microphones.
     const bool guessed = editable_ && current_ && findPreset(changed.source) == nullptr &&
-                         !changed.placement.fitsHead;
+                         !changed.placement.fitsHead && !changed.onMesh();
     if (guessed && changed.body == Body::Auto)
         changed.body = layout_.rigid ? Body::Rigid : Body::Open;
     if (guessed && changed.radiusM == 0 && layout_.rigid) changed.radiusM = layout_.radiusM;
-    if (editable_ && current_) loadArray(changed);
+    if (editable_ && current_) loadArray(unsolved(changed));
     session_.document.edit(label, [&](Project& project) { project.setup.array = changed; });
 }
 
@@ -136,17 +143,43 @@ void LayoutEditor::mute(int microphone, bool muted) {
 }
 
 void LayoutEditor::add() {
-    edit(tr("Add a microphone"), [](Layout& layout) {
+    edit(tr("Add a microphone"), [this](Layout& layout) {
         Directions taken;
         for (const Microphone& microphone : layout.microphones)
-            taken.push_back(normalised(microphone.positionM));
+            taken.push_back(normalised(microphone.positionM - hubOf(layout)));
         const Vec3 freest = std::ranges::min(horizonGrid(72).directions, {}, [&](const Vec3& v) {
             return dot(v, taken[nearestIndex(taken, v)]);
         });
-        layout.microphones.push_back(
-            {.positionM = freest * (layout.radiusM > 0 ? layout.radiusM : 0.05)});
+        const Vec3 positionM = layout.mesh != nullptr
+                                   ? layout.mesh->shape->seatTowards(freest, spec().standOffM)
+                                   : freest * (layout.radiusM > 0 ? layout.radiusM : 0.05);
+        layout.microphones.push_back({.positionM = positionM});
     });
     select(count(layout_.microphones) - 1);
+}
+
+void LayoutEditor::addNear(const Vec3& positionM) {
+    assert(layout_.mesh != nullptr);
+    edit(tr("Add a microphone"), [&](Layout& layout) {
+        layout.microphones.push_back(
+            {.positionM = layout.mesh->shape->seatNear(positionM, spec().standOffM)});
+    });
+    select(count(layout_.microphones) - 1);
+}
+
+void LayoutEditor::setStandOff(double standOffM) {
+    constexpr double kSameHeightM = 0.0005;
+    Layout layout = layout_;
+    const bool moves = current_ && layout.mesh != nullptr && !spec().edited.empty();
+    for (Microphone& microphone : layout.microphones) {
+        if (moves && std::abs(layout.mesh->shape->heightM(microphone.positionM) -
+                              spec().standOffM) < kSameHeightM)
+            microphone.positionM = layout.mesh->shape->seatNear(microphone.positionM, standOffM);
+    }
+    editSpec(tr("Stand-off"), [&](ArraySpec& spec) {
+        if (moves) spec = spec.withLayout(layout);
+        spec.standOffM = standOffM;
+    });
 }
 
 void LayoutEditor::removeSelected() {
@@ -158,7 +191,13 @@ void LayoutEditor::removeSelected() {
 void LayoutEditor::mirrorSelected() {
     edit(tr("Mirror a microphone"), [this](Layout& layout) {
         Microphone image = layout.microphones[selected()];
-        image.positionM.y = -image.positionM.y;
+        image.positionM.y = 2 * hubOf(layout).y - image.positionM.y;
+        if (layout.mesh != nullptr) {
+            // No real head is quite symmetric, so the image keeps the height and not the place.
+            const BodyShape& shape = *layout.mesh->shape;
+            const double heightM = shape.heightM(layout.microphones[selected()].positionM);
+            image.positionM = shape.seatNear(image.positionM, std::max(heightM, 0.0));
+        }
         image.aim.y = -image.aim.y;
         image.name = image.name.empty() ? "" : image.name + " mirrored";
         if (std::ranges::any_of(layout.microphones, [&](auto& other) {

@@ -10,6 +10,7 @@
 #include "core/acoustics/layout.h"
 #include "core/base/numbers.h"
 #include "core/project/project.h"
+#include "core/sphere/direction.h"
 #include "ui/model/session.h"
 
 namespace earmatch {
@@ -36,8 +37,8 @@ public:
     void select(int microphone) { session_.studies.selectMicrophone(microphone); }
     void setDragging(bool dragging) { session_.document.setDragging(dragging); }
 
-    /// One undo step. Refuses a result that is no valid array. Microphones inside a rigid body move
-    /// out onto it.
+    /// One undo step. Refuses a result that is no valid array. Microphones inside a rigid sphere
+    /// move out onto it.
     void edit(const QString& label, const std::function<void(Layout&)>& change);
     /// The same for the head and the array's place on it. No microphone moves on its own, so one
     /// inside is refused.
@@ -48,6 +49,10 @@ public:
     void mute(int microphone, bool muted);
     /// Where there is most room on the horizon.
     void add();
+    /// On a mesh, at the stand-off.
+    void addNear(const Vec3& positionM);
+    /// The microphones that were at the old stand-off follow.
+    void setStandOff(double standOffM);
     void removeSelected();
     /// Adds the selected microphone's mirror image, or refuses if that is already there.
     void mirrorSelected();

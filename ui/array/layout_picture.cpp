@@ -13,8 +13,10 @@
 #include <vector>
 
 #include "core/base/numbers.h"
+#include "core/mesh/body_shape.h"
 #include "core/sphere/direction.h"
 #include "core/sphere/grid.h"
+#include "ui/widgets/mesh_picture.h"
 #include "ui/widgets/theme.h"
 
 namespace earmatch {
@@ -26,9 +28,15 @@ bool isDarkPalette(const QPalette& palette) {
 
 }  // namespace
 
-bool isInFront(const Vec3& positionM, const Camera& view) {
+bool isInFront(const Vec3& positionM, const Layout& layout, const Camera& view) {
     constexpr double kEdgeOnM = 1e-4;
-    return dot(positionM, view.towardsViewer) > -kEdgeOnM;
+    if (layout.mesh == nullptr) return dot(positionM, view.towardsViewer) > -kEdgeOnM;
+    // From a little above the skin, so that it does not hide itself.
+    const BodyShape& shape = *layout.mesh->shape;
+    const Vec3 fromM = layout.onSurface({.positionM = positionM})
+                           ? shape.seatNear(positionM, BodyShape::kOnSkinM)
+                           : positionM;
+    return shape.skin().hits(fromM, view.towardsViewer).empty();
 }
 
 double drawnRadiusM(const Layout& layout) {
@@ -37,15 +45,25 @@ double drawnRadiusM(const Layout& layout) {
 
 Camera cameraFor(const Layout& layout, double azimuthDeg, double elevationDeg, const QRectF& box,
                  double reachM) {
-    reachM = std::max(reachM, 1.25 * drawnRadiusM(layout));  // the tip of the nose
+    constexpr double kToTipOfNose = 1.25;
+    const Ball ball = layout.mesh != nullptr ? layout.mesh->shape->ball()
+                                             : Ball{{}, kToTipOfNose * drawnRadiusM(layout)};
+    reachM = std::max(reachM, ball.radiusM);
     for (const Microphone& microphone : layout.microphones)
-        reachM = std::max(reachM, 1.1 * length(microphone.positionM));
-    return Camera::from(azimuthDeg, elevationDeg, box.center(),
-                        (std::min(box.width(), box.height()) / 2 - 8) / reachM);
+        reachM = std::max(reachM, 1.1 * length(microphone.positionM - ball.centreM));
+    const double pixelsPerM = (std::min(box.width(), box.height()) / 2 - 8) / reachM;
+    return Camera::from(azimuthDeg, elevationDeg, box.center(), pixelsPerM).centredOn(ball.centreM);
 }
 
 void paintBody(QPainter& painter, const Camera& view, const Layout& layout,
                const QPalette& palette) {
+    if (layout.mesh != nullptr) {
+        const BodyShape& shape = *layout.mesh->shape;
+        painter.setRenderHint(QPainter::SmoothPixmapTransform);
+        return painter.drawImage(QPointF(),
+                                 pictureOfMesh(shape.skin().mesh(), shape.vertexNormals(), {}, view,
+                                               painter.window().size(), palette));
+    }
     paintHead(painter, view, drawnRadiusM(layout), {}, palette, layout.rigid);
     painter.setPen(QPen(theme::colour(theme::kGuide, isDarkPalette(palette)), 1.3));
     const Directions horizon = horizonGrid(120).directions;
@@ -67,10 +85,12 @@ void paintMicrophones(QPainter& painter, const Camera& view, const Layout& layou
         painter.setOpacity(inFront ? 1 : 0.4);
         for (int m = 0; m < count(layout.microphones); ++m) {
             const Microphone& microphone = layout.microphones[m];
-            if (isInFront(microphone.positionM, view) != inFront) continue;
+            if (isInFront(microphone.positionM, layout, view) != inFront) continue;
             const QPointF at = view.project(microphone.positionM);
             const int shade = microphone.muted ? theme::kGuide : m == marks.selected ? 1 : 0;
-            const QColor colour = theme::colour(shade, isDarkPalette(palette));
+            const bool buried = layout.buries(microphone);
+            const QColor colour =
+                buried ? theme::trouble() : theme::colour(shade, isDarkPalette(palette));
             painter.setPen(QPen(colour, 2));
             if (microphone.gradient > 0 && !layout.rigid)
                 painter.drawLine(
@@ -84,6 +104,10 @@ void paintMicrophones(QPainter& painter, const Camera& view, const Layout& layou
             const int number = 1 + (marks.channels.empty() ? m : marks.channels[m]);
             painter.drawText(QRectF(at - QPointF(40, 40), QSizeF(80, 80)), Qt::AlignCenter,
                              QString::number(number));
+            if (!buried) continue;
+            const QPointF across(1.2 * marks.radius, 1.2 * marks.radius);
+            painter.setPen(QPen(palette.color(QPalette::Text), 1.5));
+            painter.drawLine(at - across, at + across);
         }
     }
     painter.restore();

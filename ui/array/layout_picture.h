@@ -12,8 +12,8 @@
 
 namespace earmatch {
 
-/// Whether a point is on the viewer's side of the head. One on the outline is.
-bool isInFront(const Vec3& positionM, const Camera& view);
+/// Whether a point is on the viewer's side of the body. One on the outline is.
+bool isInFront(const Vec3& positionM, const Layout& layout, const Camera& view);
 
 /// The head that is drawn for a layout: its body, or a usual head if it has none.
 double drawnRadiusM(const Layout& layout);
@@ -22,7 +22,7 @@ double drawnRadiusM(const Layout& layout);
 Camera cameraFor(const Layout& layout, double azimuthDeg, double elevationDeg, const QRectF& box,
                  double reachM = 0);
 
-/// The head, with its horizon and median plane.
+/// A mesh, or else the head with its horizon and median plane.
 void paintBody(QPainter& painter, const Camera& view, const Layout& layout,
                const QPalette& palette);
 

@@ -197,9 +197,16 @@ void MicrophonePanel::refresh() {
     if (table_->currentRow() != editor_.selected())
         table_->setCurrentCell(editor_.selected(), std::max(0, table_->currentColumn()));
     buttons_->setVisible(editor_.editable());
+    QStringList buried;
+    for (int m = 0; m < count(all); ++m) {
+        if (editor_.layout().buries(all[m])) buried << numbers[m];
+    }
     notice_->say(editor_.editable() ? ""
                                     : tr("A measured array's microphones can be named and muted, "
                                          "but not moved. Search finds its best channels."));
+    if (!buried.isEmpty())
+        notice_->say(
+            tr("Buried, and not used: %1. Drag it to bring it out.").arg(buried.join(", ")), true);
     capsule_->refresh();
     refreshing_ = false;
 }

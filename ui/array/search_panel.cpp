@@ -125,9 +125,9 @@ void SearchPanel::search() {
     found_->say({});
     searching_.start([this, setup = session_.project().setup, options = session_.project().search](
                          const std::stop_token& stop, const Progress& progress) {
-        const Array array = loadArray(setup.array);
-        const SearchResult best =
-            searchLayout(array, loadHrtf(setup.hrtf), setup.design, options, stop, progress);
+        const Array array = loadArray(setup.array, stop);
+        const SearchResult best = searchLayout(array, loadHrtf(setup.ears(), stop), setup.design,
+                                               options, stop, progress);
         const ArraySpec spec = setup.array.with(best, array);
         // The locked microphones now come first; chosen channels are numbered anew.
         std::string locked;

@@ -49,6 +49,7 @@ ListenPage::ListenPage(Session& session)
     views->setDocumentMode(true);
     views->addTab(response_, tr("Impulse response"));
     views->addTab(errors_, tr("Errors in this scene"));
+    fitToShownTab(views);
     QBoxLayout* left = column({near, {plan, 9}, {side, 4}, {views, 8}});
     // The errors need the side view's height, and some of the plan's.
     connect(views, &QTabWidget::currentChanged, this, [=, this, &session] {

@@ -23,7 +23,7 @@ Unlikeness unlikenessOf(const MadeDesign& pinned, const MadeDesign& live) {
     if (!pinned.outcome || !live.outcome) return {};
     const ScoreBasis& its = pinned.outcome->report.basis;
     const ScoreBasis& lives = live.outcome->report.basis;
-    return {.hrtf = pinned.setup.hrtf != live.setup.hrtf,
+    return {.hrtf = pinned.setup.ears() != live.setup.ears(),
             .band = its.topHz != lives.topHz,
             .directions = its.directions != lives.directions,
             .distance = its.distanceM != lives.distanceM};
@@ -31,16 +31,21 @@ Unlikeness unlikenessOf(const MadeDesign& pinned, const MadeDesign& live) {
 
 }  // namespace
 
-Designs::Designs(Document& document) : document_(document) {
+Designs::Designs(Document& document) : document_(document), solves_(document) {
     connect(&document, &Document::changed, this, [this](const Project& before) {
         if (before.setup != document_.project().setup) makeLive();
         if (before.pinned != document_.project().pinned) makePinned();
     });
     connect(&document, &Document::replaced, this, &Designs::refresh);
+    connect(&solves_, &Solves::advanced, this, [this] {
+        if (document_.project().setup.array.onMesh()) makeLive();
+        makePinned();
+    });
 }
 
 void Designs::refresh() {
     pinned_.clear();
+    solves_.restart();
     emit rereading();
     makeLive();
     makePinned();
@@ -60,20 +65,22 @@ std::vector<Shown> Designs::all() const {
 
 void Designs::makeLive() {
     // A quick design is never stopped half way, so the plots move even while a drag outruns them.
-    worker_.submit(
-        [this, setup = document_.project().setup, request = ++asked_](const std::stop_token& stop) {
-            try {
-                const auto madeOf = [&](OutcomePtr outcome) {
-                    return MadeDesign{std::move(outcome), setup, checksumOfInputs(setup)};
-                };
-                const auto postDraft = [&](OutcomePtr draft) {
-                    post({.made = madeOf(std::move(draft))});
-                };
-                post({.made = madeOf(outcomeOf(setup, stop, postDraft)), .request = request});
-            } catch (const std::exception&) {
-                post({.problem = currentTrouble(), .request = request});
-            }
-        });
+    const Setup& wanted = document_.project().setup;
+    worker_.submit([this, setup = wanted, soFar = solves_.soFar(wanted),
+                    request = ++asked_](const std::stop_token& stop) {
+        try {
+            const auto madeOf = [&](OutcomePtr outcome) {
+                return MadeDesign{std::move(outcome), setup, checksumOfInputs(setup),
+                                  soFar.array.mesh.solvedToHz};
+            };
+            const auto postDraft = [&](OutcomePtr draft) {
+                post({.made = madeOf(std::move(draft))});
+            };
+            post({.made = madeOf(outcomeOf(soFar, stop, postDraft)), .request = request});
+        } catch (const std::exception&) {
+            post({.problem = currentTrouble(), .request = request});
+        }
+    });
 }
 
 void Designs::post(Answer answer) {
@@ -94,17 +101,22 @@ void Designs::post(Answer answer) {
 }
 
 void Designs::makePinned() {
-    pinning_.start([this, wanted = document_.project().pinned, known = pinned_](
-                       const std::stop_token& stop, const Progress&) {
-        std::vector<Shown> made;
-        for (const Pinned& pinned : wanted) {
-            const auto old = std::ranges::find(known, pinned.setup, &Shown::setup);
-            Shown& shown =
-                made.emplace_back(old != known.end() ? *old : Shown{{.setup = pinned.setup}});
+    std::vector<Shown> wanted;
+    for (const Pinned& pinned : document_.project().pinned) {
+        const double solvedToHz = solves_.soFar(pinned.setup).array.mesh.solvedToHz;
+        const auto old = std::ranges::find(pinned_, pinned.setup, &Shown::setup);
+        const bool holds = old != pinned_.end() && old->solvedToHz == solvedToHz;
+        wanted.push_back(holds ? *old : Shown{{.setup = pinned.setup, .solvedToHz = solvedToHz}});
+    }
+    pinning_.start([this, wanted](const std::stop_token& stop, const Progress&) {
+        std::vector<Shown> made = wanted;
+        for (Shown& shown : made) {
             if (shown.outcome) continue;
             try {
-                shown.outcome = outcomeOf(pinned.setup, stop);
-                shown.filesChecksum = checksumOfInputs(pinned.setup);
+                Setup soFar = shown.setup;
+                soFar.array.mesh.solvedToHz = shown.solvedToHz;
+                shown.outcome = outcomeOf(soFar, stop);
+                shown.filesChecksum = checksumOfInputs(shown.setup);
                 shown.problem.clear();
             } catch (const std::exception&) {
                 shown.problem = QString::fromStdString(currentTrouble().text);

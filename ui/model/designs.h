@@ -2,6 +2,7 @@
 
 #include <QObject>
 #include <QString>
+#include <cmath>
 #include <functional>
 #include <mutex>
 #include <optional>
@@ -14,6 +15,7 @@
 #include "core/project/project.h"
 #include "ui/model/document.h"
 #include "ui/model/job.h"
+#include "ui/model/solves.h"
 
 namespace earmatch {
 
@@ -21,7 +23,8 @@ namespace earmatch {
 struct MadeDesign {
     OutcomePtr outcome;
     Setup setup;
-    std::string filesChecksum;  // see checksumOfInputs()
+    std::string filesChecksum;     // see checksumOfInputs()
+    double solvedToHz = INFINITY;  // finite while its mesh is being solved
 };
 
 /// How the scoring of a pinned design differs from the live one's, which makes their figures
@@ -57,7 +60,11 @@ public:
     std::vector<Shown> all() const;
     /// Why the live design does not match the document; no text if it does.
     const Warning& problem() const { return problem_; }
-    bool settled() const { return answered_ == asked_ && !pinning_.running(); }
+    bool settled() const {
+        return answered_ == asked_ && !pinning_.running() && !solves_.running();
+    }
+    /// The designs follow these as they go.
+    Solves& solves() { return solves_; }
 
     /// Reads again any files that have changed.
     void refresh();
@@ -78,6 +85,7 @@ private:
     void post(Answer answer);
 
     Document& document_;
+    Solves solves_;
     MadeDesign live_;
     Warning problem_;
     std::vector<Shown> pinned_;

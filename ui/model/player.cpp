@@ -3,6 +3,7 @@
 #include <QString>
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <memory>
 #include <mutex>
 #include <stop_token>
@@ -139,7 +140,8 @@ void Player::checkFinished(int path) const {
     const std::string problem = path <= 1 ? designs_.problem().text : shown.problem.toStdString();
     if (!problem.empty())
         fail("The design {} cannot be made. {}", shown.name.toStdString(), problem);
-    if (!designs_.settled() || !shown.outcome || !shown.outcome->design->settled)
+    if (!designs_.settled() || !shown.outcome || !shown.outcome->design->settled ||
+        std::isfinite(shown.solvedToHz))
         fail("The design {} is still being worked out. Wait for its figures to settle.",
              shown.name.toStdString());
 }

@@ -108,6 +108,20 @@ public:
         label({b.to + 0.04, b.height}, b.mark, Qt::AlignLeft | Qt::AlignVCenter);
     }
 
+    void shadeStandIn(int panel) {
+        auto* shade = new QCPItemRect(&plot_);
+        shade->setClipAxisRect(panelOf(plot_, panel));
+        for (QCPItemPosition* corner : {shade->topLeft, shade->bottomRight}) {
+            corner->setAxes(xAxis(panel), yAxis(panel));
+            corner->setAxisRect(panelOf(plot_, panel));
+            corner->setTypeY(QCPItemPosition::ptAxisRectRatio);
+        }
+        shade->topLeft->setCoords(std::max(data_.standInFrom, data_.x.least), 0);
+        shade->bottomRight->setCoords(data_.x.most, 1);
+        shade->setPen(Qt::NoPen);
+        shade->setBrush(faint(theme::colour(theme::kGuide, ink_.dark), 45));
+    }
+
     void note() {
         QCPItemText* text = label({}, data_.note, Qt::AlignCenter);
         text->position->setType(QCPItemPosition::ptAxisRectRatio);
@@ -196,6 +210,8 @@ void drawContents(QCustomPlot& plot, const PlotData& data, const Ink& ink) {
     Drawer drawer(plot, data, ink);
     if (data.polar) drawer.polarGrid();
     if (data.map) drawer.map(*data.map);
+    for (int panel = 0; panel < count(data.panels) && data.standInFrom < data.x.most; ++panel)
+        drawer.shadeStandIn(panel);
     for (const PlotData::Box& box : data.boxes) drawer.box(box);
     // The live design comes first in the data, and is drawn last, on top.
     for (auto s = data.series.rbegin(); s != data.series.rend(); ++s)

@@ -67,6 +67,8 @@ struct PlotData {
     bool polar = false;
     /// The panels show one quantity, so they are fitted together.
     bool sharedScale = false;
+    /// From here to the right a sphere stands in for a mesh, and the plot is shaded.
+    double standInFrom = INFINITY;
     /// Shown across the plot, such as why it is empty.
     QString note;
 

@@ -2,6 +2,7 @@
 
 #include <QString>
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <string>
@@ -11,12 +12,35 @@
 #include "core/analysis/report.h"
 #include "core/analysis/studies.h"
 #include "core/base/numbers.h"
+#include "core/bem/solved_body.h"
+#include "core/design/design.h"
 #include "core/project/finished_study.h"
 #include "core/project/project.h"
 #include "ui/model/designs.h"
 #include "ui/widgets/theme.h"
 
 namespace earmatch {
+
+namespace {
+
+/// Every plot names the band that is not solved, and those by frequency show it too.
+void markStandIn(PlotData& plot, const PlotInput& input) {
+    double solvedToHz = INFINITY;
+    for (const Shown& shown : input.designs) {
+        const Design& design = *shown.outcome->design;
+        for (const SolvedBodyPtr& mesh : {design.array.layout.mesh, design.hrtf.ears.mesh}) {
+            if (mesh != nullptr) solvedToHz = std::min(solvedToHz, mesh->topHz());
+        }
+    }
+    if (solvedToHz >= frequencyAxis().most) return;
+    if (plot.x.label == frequencyAxis().label) plot.standInFrom = solvedToHz;
+    const QString words = solvedToHz == 0
+                              ? QString("Not solved: a sphere stands in")
+                              : QString("Over %1 kHz a sphere stands in").arg(solvedToHz / 1000);
+    plot.key.push_back({words, theme::kGuide, Qt::NoPen});
+}
+
+}  // namespace
 
 const std::vector<PlotKind>& plotKinds() {
     static const std::vector<PlotKind> all = {
@@ -60,6 +84,7 @@ const PlotKind& findPlotKind(const std::string& key) {
 
 PlotData PlotKind::fitted(const PlotInput& input) const {
     PlotData plot = make(input);
+    if (plot.note.isEmpty() && !study) markStandIn(plot, input);
     if (plot.note.isEmpty()) plot.fitPanels();
     return plot;
 }
@@ -121,7 +146,7 @@ void addReferences(PlotData& plot, const PlotInput& input, const QString& name,
     plot.key.push_back({name, theme::kReference});
     std::vector<std::pair<HrtfSpec, double>> drawn;
     for (const Shown& shown : input.designs) {
-        const std::pair ears(shown.setup.hrtf, shown.setup.design.distanceM);
+        const std::pair ears(shown.setup.ears(), shown.setup.design.distanceM);
         if (!shown.unlike.reference() || std::ranges::count(drawn, ears) > 0) continue;
         drawn.push_back(ears);
         const auto [ownX, ownY] = curveOf(shown.outcome->report);

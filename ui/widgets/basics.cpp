@@ -23,8 +23,10 @@
 #include <QScrollBar>
 #include <QSettings>
 #include <QSize>
+#include <QSizePolicy>
 #include <QString>
 #include <QStringList>
+#include <QTabWidget>
 #include <QVBoxLayout>
 #include <QWidget>
 #include <cmath>
@@ -148,6 +150,18 @@ QWidget* scrolling(QWidget* content) {
     area->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
     area->setFocusPolicy(Qt::NoFocus);
     return area;
+}
+
+void fitToShownTab(QTabWidget* tabs) {
+    const auto fit = [tabs] {
+        for (int tab = 0; tab < tabs->count(); ++tab) {
+            const bool shown = tab == tabs->currentIndex();
+            tabs->widget(tab)->setSizePolicy(QSizePolicy::Preferred,
+                                             shown ? QSizePolicy::Preferred : QSizePolicy::Ignored);
+        }
+    };
+    QObject::connect(tabs, &QTabWidget::currentChanged, tabs, fit);
+    fit();
 }
 
 Notice::Notice(const QString& name) {

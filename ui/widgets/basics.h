@@ -9,6 +9,7 @@
 #include <QPushButton>
 #include <QString>
 #include <QStringList>
+#include <QTabWidget>
 #include <QWidget>
 #include <functional>
 #include <initializer_list>
@@ -57,6 +58,8 @@ QBoxLayout* column(std::initializer_list<Item> items);
 QWidget* panel(QLayout* layout, int margin = 6);
 /// Scrolls up and down if it must, never sideways.
 QWidget* scrolling(QWidget* content);
+/// Otherwise a hidden tab would claim its own least height.
+void fitToShownTab(QTabWidget* tabs);
 
 /// Sentences beside their cause. It is hidden while it has none.
 class Notice : public QLabel {

@@ -24,6 +24,19 @@ struct Camera {
                towardsViewer * depth;
     }
 
+    /// The same view, shifted so that `point` shows where the origin did.
+    Camera centredOn(const Vec3& point) const {
+        Camera shifted = *this;
+        shifted.centre = 2 * centre - project(point);
+        return shifted;
+    }
+    /// Where a line of sight starts that passes through `at`, from outside anything that is shown.
+    Vec3 eyeFor(QPointF at) const {
+        constexpr double kFarM = 10;
+        return unproject(at, kFarM);
+    }
+    bool operator==(const Camera&) const = default;
+
     Vec3 right, up, towardsViewer;
     QPointF centre;
     double scale;

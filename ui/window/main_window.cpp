@@ -25,6 +25,7 @@
 #include "ui/analyse/analyse_page.h"
 #include "ui/analyse/figures_table.h"
 #include "ui/array/array_page.h"
+#include "ui/array/shape_dialog.h"
 #include "ui/listen/listen_page.h"
 #include "ui/listening_tests/blind_view.h"
 #include "ui/listening_tests/listening_tests_page.h"
@@ -85,17 +86,10 @@ QWidget* MainWindow::makeWorkbench() {
     pages_->addTab(listen_, tr("Listen"));
     pages_->addTab(test_, tr("Listening tests"));
     QWidget* figures = makeFiguresPanel(session_);
-    const auto makeRoomFor = [this, figures](int page) {
-        figures->setVisible(page < 2);
-        // A hidden page would claim its own least height on top of the table's.
-        for (int other = 0; other < pages_->count(); ++other) {
-            pages_->widget(other)->setSizePolicy(
-                QSizePolicy::Preferred,
-                other == page ? QSizePolicy::Preferred : QSizePolicy::Ignored);
-        }
-    };
+    const auto makeRoomFor = [this, figures](int page) { figures->setVisible(page < 2); };
     connect(pages_, &QTabWidget::currentChanged, figures, makeRoomFor);
     makeRoomFor(0);
+    fitToShownTab(pages_);
     connect(test_, &ListeningTestsPage::blindViewMade, this, &MainWindow::goBlind);
     connect(transport_, &Transport::blindTestWanted, this,
             [this] { goBlind(new QuickTestView(session_)); });
@@ -158,7 +152,11 @@ void MainWindow::openFile(const Path& file) {
                 files_.open(file);
                 break;
             case FileUse::Array:
-                setup_->importArray({file.string()});
+                setup_->importArrayFile(file);
+                break;
+            case FileUse::Mesh:
+                pages_->setCurrentIndex(1);
+                chooseShape(this, session_, {file.string()});
                 break;
             case FileUse::Sound:
                 useAsSound(document, file);

@@ -193,8 +193,11 @@ void MainWindow::addLessonAndHelpMenus() {
     QMenu& lessons = *menuBar()->addMenu(tr("&Lessons"));
     for (int number = 1; const Project& lesson : builtInLessons()) {
         addItem(lessons, QString("lesson%1").arg(number),
-                QString("&%1  %2").arg(number).arg(asButtonText(qs(lesson.lesson.title))), {},
-                [this, number] { openLesson(number - 1, session_.document, files_); });
+                QString("%1&%2  %3")
+                    .arg(number < 10 ? "" : QString::number(number / 10))
+                    .arg(number % 10)
+                    .arg(asButtonText(qs(lesson.lesson.title))),
+                {}, [this, number] { openLesson(number - 1, session_.document, files_); });
         ++number;
     }
     QMenu& help = *menuBar()->addMenu(tr("&Help"));

@@ -9,6 +9,7 @@
 #include "core/acoustics/layout.h"
 #include "core/analysis/report.h"
 #include "core/base/error.h"
+#include "core/project/inputs.h"
 #include "core/project/parameter.h"
 #include "core/project/parameters.h"
 #include "core/project/project.h"
@@ -16,6 +17,7 @@
 #include "ui/model/designs.h"
 #include "ui/model/document.h"
 #include "ui/widgets/basics.h"
+#include "ui/window/solve_bar.h"
 
 namespace earmatch {
 
@@ -33,6 +35,7 @@ SetupPanel::SetupPanel(Session& session)
     Document& document = session.document;
     auto* form = new Form(document);
     form->add(arrayBinding());
+    form->addWide(makeSolveBar(session.designs));
     form->addWide(array_);
     form->addWide(import_);
     Binding hrtf = bindTo(document, setupParameters(), "hrtf", &Project::setup);
@@ -40,7 +43,7 @@ SetupPanel::SetupPanel(Session& session)
     hrtf.set = [this, &document](const Value& value) {
         const auto& source = std::get<std::string>(value);
         if (source == document.project().setup.hrtf.source) return;
-        if (!source.empty() && source != kSphericalHead) return importHrtf(source);
+        if (!source.empty() && !isModelledHrtf(source)) return importHrtf(source);
         document.edit(tr("HRTF"),
                       [&](Project& project) { project.setup.hrtf = HrtfSpec::chosen(source); });
     };
@@ -77,11 +80,23 @@ Binding SetupPanel::arrayBinding() {
     binding.set = [this](const Value& value) {
         const auto& source = std::get<std::string>(value);
         if (source == session_.project().setup.array.source) return;
-        if (findPreset(source) == nullptr) return importArray({source});
-        session_.document.edit(tr("Array"),
-                               [&](Project& project) { project.setup.array = {source}; });
+        if (findPreset(source) == nullptr) return importArrayFile(source);
+        session_.document.edit(tr("Array"), [&](Project& project) {
+            project.setup.array = project.setup.array.withSource(source);
+        });
     };
     return binding;
+}
+
+void SetupPanel::importArrayFile(const Path& file) {
+    // Measured responses bring their own body.
+    ArraySpec spec{file.string()};
+    try {
+        if (isModelled(spec)) spec = session_.project().setup.array.withSource(file.string());
+    } catch (const InputError&) {
+        // The dialog says what is wrong with the file.
+    }
+    importArray(spec);
 }
 
 void SetupPanel::importArray(const ArraySpec& spec) {
@@ -99,7 +114,7 @@ void SetupPanel::importHrtf(const HrtfSpec& spec) {
 }
 
 void SetupPanel::refresh() {
-    importHrtf_->setVisible(session_.project().setup.hrtf.source != kSphericalHead);
+    importHrtf_->setVisible(!isModelledHrtf(session_.project().setup.hrtf.source));
     const ArraySpec& spec = session_.project().setup.array;
     const Preset* preset = spec.edited.empty() ? findPreset(spec.source) : nullptr;
     import_->setVisible(spec.edited.empty() && preset == nullptr);
@@ -113,8 +128,8 @@ void SetupPanel::refresh() {
         }
         QStringList lines;
         if (live && topic == Topic::Array) {
-            const bool model =
-                preset != nullptr && preset->description.find("model") != std::string::npos;
+            const bool model = preset != nullptr && !spec.onMesh() &&
+                               preset->description.find("model") != std::string::npos;
             lines << (model ? qs(preset->description) + ": " : "") +
                          qs(live->design->array.description()) + ".";
         }

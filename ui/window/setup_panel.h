@@ -3,6 +3,7 @@
 #include <QPushButton>
 #include <QWidget>
 
+#include "core/base/error.h"
 #include "core/project/project.h"
 #include "ui/model/session.h"
 #include "ui/widgets/basics.h"
@@ -16,6 +17,8 @@ public:
     explicit SetupPanel(Session& session);
 
     /// Shows the import dialog for an array's file, and uses the file if the user agrees.
+    /// A layout goes onto the mesh that is in use.
+    void importArrayFile(const Path& file);
     void importArray(const ArraySpec& spec);
     void importHrtf(const HrtfSpec& spec);
 
