@@ -73,9 +73,12 @@ std::vector<int> odasMap(std::string_view compact, int microphones) {
     return map;
 }
 
-/// Whether it begins as JSON does. A table's header may begin with a unit in brackets.
+/// Whether it begins as JSON does, after any lines of comment. A table's header may begin with a
+/// unit in brackets.
 bool looksLikeJson(std::string_view text) {
     text = trimmed(text);
+    while (text.starts_with("//"))
+        text = trimmed(text.substr(std::min(text.find('\n'), text.size())));
     return text.starts_with('{') ||
            (text.starts_with('[') && trimmed(text.substr(1)).find_first_of("[{") == 0);
 }
