@@ -208,7 +208,8 @@ void ResultsView::showResults() {
     tables_->setCurrentIndex(page);
     QStringList lines;
     if (!ratings_.empty())
-        lines << tr("%1: %2 listeners kept, %3 excluded.")
+        lines << tr(results_.listeners == 1 ? "%1: %2 listener kept, %3 excluded."
+                                            : "%1: %2 listeners kept, %3 excluded.")
                      .arg(qs(source_.filename()))
                      .arg(results_.listeners)
                      .arg(results_.excluded.size());
