@@ -101,12 +101,33 @@ struct PlyElement {
     std::string name;
     double size = 0;
     std::vector<PlyProperty> properties;
+    std::string propertyLines;
+    std::string rows;  // once they are read
 };
 
-struct PlyHeader {
-    std::string text = "ply\n";  // without its comments
+/// Assimp is given only the vertices and faces, since it loses its place in other elements. It
+/// also takes first bytes of 10 or 13 for more of the header's last line end. So each vertex gets
+/// a first property that means nothing, and is this in text and in binary.
+constexpr char kPlyPadding = '0';
+
+struct Ply {
     std::string format;
     std::vector<PlyElement> elements;
+
+    const PlyElement& named(const char* name) const {
+        const auto found = std::ranges::find(elements, name, &PlyElement::name);
+        if (found == elements.end() || found->size < 1) failAsFaceless();
+        return *found;
+    }
+
+    std::string forAssimp() const {
+        const PlyElement& vertices = named("vertex");
+        const PlyElement& faces = named("face");
+        return fmt::format("ply\nformat {} 1.0\n", format) +
+               fmt::format("element vertex {:.0f}\nproperty uchar padding\n", vertices.size) +
+               vertices.propertyLines + fmt::format("element face {:.0f}\n", faces.size) +
+               faces.propertyLines + "end_header\n" + vertices.rows + faces.rows;
+    }
 };
 
 int bytesOfPlyType(std::string_view type) {
@@ -121,46 +142,47 @@ int bytesOfPlyType(std::string_view type) {
 }
 
 /// Leaves `lines` at the end of the header.
-PlyHeader readPlyHeader(WordLines& lines) {
-    PlyHeader header;
+Ply readPlyHeader(WordLines& lines) {
+    Ply ply;
     while (lines.next() && lines.words()[0] != "end_header") {
         const Words& words = lines.words();
         if (words[0] == "format" && count(words) == 3) {
-            header.format = words[1];
+            ply.format = words[1];
         } else if (words[0] == "element" && count(words) == 3) {
-            header.elements.push_back({std::string(words[1]), lines.numberAt(2)});
-        } else if (words[0] == "property" && count(words) >= 3 && !header.elements.empty()) {
+            ply.elements.push_back({std::string(words[1]), std::ceil(lines.numberAt(2))});
+        } else if (words[0] == "property" && count(words) >= 3 && !ply.elements.empty()) {
             const bool isList = words[1] == "list" && count(words) == 5;
-            header.elements.back().properties.push_back(
+            PlyElement& element = ply.elements.back();
+            element.properties.push_back(
                 {bytesOfPlyType(words[isList ? 3 : 1]), isList ? bytesOfPlyType(words[2]) : 0});
-        } else {
-            continue;
+            element.propertyLines += fmt::format("{}\n", fmt::join(words, " "));
         }
-        header.text += fmt::format("{}\n", fmt::join(words, " "));
     }
     if (lines.words().empty()) failAsCut();
-    header.text += "end_header\n";
-    const auto sizeOf = [&](const char* name) {
-        const auto found = std::ranges::find(header.elements, name, &PlyElement::name);
-        return found == header.elements.end() ? 0 : found->size;
-    };
-    if (sizeOf("vertex") < 1 || sizeOf("face") < 1) failAsFaceless();
-    checkTriangleCount(sizeOf("face"));
-    for (const PlyElement& element : header.elements) {
+    checkTriangleCount(ply.named("face").size);
+    for (const PlyElement& element : ply.elements) {
         if (element.size < 0 || (element.size > 0 && element.properties.empty())) failAsNoMesh();
     }
-    return header;
+    return ply;
 }
 
-void checkBinaryPly(const PlyHeader& header, std::string_view body) {
-    const auto take = [&](std::size_t bytes) {
-        if (bytes > body.size()) failAsCut();
-        return std::exchange(body, body.substr(bytes)).substr(0, bytes);
-    };
-    for (const PlyElement& element : header.elements) {
+std::string cleanedBinaryPly(std::string_view bytes) {
+    WordLines lines(bytes);
+    Ply ply = readPlyHeader(lines);
+    const bool bigEndian = ply.format == "binary_big_endian";
+    if (!bigEndian && ply.format != "binary_little_endian") failAsNoMesh();
+    std::string_view body = lines.rest();
+    for (PlyElement& element : ply.elements) {
+        const auto take = [&](std::size_t size) {
+            if (size > body.size()) failAsCut();
+            const std::string_view taken = body.substr(0, size);
+            body.remove_prefix(size);
+            element.rows += taken;
+            return taken;
+        };
         for (std::int64_t i = 0; static_cast<double>(i) < element.size; ++i) {
+            if (element.name == "vertex") element.rows += kPlyPadding;
             for (const PlyProperty& property : element.properties) {
-                const bool bigEndian = header.format == "binary_big_endian";
                 const std::size_t items = property.countBytes == 0
                                               ? 1
                                               : wholeNumberIn(take(property.countBytes), bigEndian);
@@ -168,14 +190,14 @@ void checkBinaryPly(const PlyHeader& header, std::string_view body) {
             }
         }
     }
+    return ply.forAssimp();
 }
 
 std::string cleanedTextPly(std::string_view text) {
     WordLines lines(text);
-    const PlyHeader header = readPlyHeader(lines);
-    if (header.format != "ascii") failAsNoMesh();
-    std::string clean = header.text;
-    for (const PlyElement& element : header.elements) {
+    Ply ply = readPlyHeader(lines);
+    if (ply.format != "ascii") failAsNoMesh();
+    for (PlyElement& element : ply.elements) {
         for (std::int64_t i = 0; static_cast<double>(i) < element.size; ++i) {
             if (!lines.next()) failAsCut();
             int used = 0;
@@ -184,10 +206,11 @@ std::string cleanedTextPly(std::string_view text) {
                 if (items < 0 || items > count(lines.words())) lines.failAtLine();
                 used += 1 + static_cast<int>(items);
             }
-            clean += lines.numbers(0, used).substr(1) + '\n';
+            const std::string row = lines.numbers(0, used) + '\n';
+            element.rows += element.name == "vertex" ? kPlyPadding + row : row.substr(1);
         }
     }
-    return clean;
+    return ply.forAssimp();
 }
 
 /// Only the corners count, since many programs write no normals, or "nan" for them.
@@ -255,14 +278,8 @@ std::optional<std::string> asBinaryStl(const std::string& bytes) {
 
 CleanMeshFile cleanedMeshFile(std::string bytes) {
     constexpr std::size_t kStartOfHeader = 4096;
-    if (bytes.starts_with("ply") && bytes.find("format binary_") < kStartOfHeader) {
-        WordLines lines(bytes);
-        const PlyHeader header = readPlyHeader(lines);
-        checkBinaryPly(header, lines.rest());
-        // Assimp would take a first byte of 10 for the end of "\r\n", unless it gets a real one.
-        return {replaced(header.text, "end_header\n", "end_header\r\n") + std::string(lines.rest()),
-                "ply"};
-    }
+    if (bytes.starts_with("ply") && bytes.find("format binary_") < kStartOfHeader)
+        return {cleanedBinaryPly(bytes), "ply"};
     if (std::optional<std::string> stl = asBinaryStl(bytes)) return {*std::move(stl), "stl"};
     try {
         bytes = decodeText(bytes);

@@ -84,8 +84,23 @@ private slots:
 
     void aBinaryPlyMayBeginWithTheByteOfALineEnd() {
         TriangleMesh box = cuboid({100, 80, 60});
-        box.vertices[0].x = std::bit_cast<float>(std::bit_cast<std::uint32_t>(-50.0F) + '\n');
-        EXPECT_NEAR(parseMesh(asBinaryPly(box)).volume(), 100 * 80 * 60, 1);
+        for (const std::uint32_t firstBytes : {0x0AU, 0x0DU, 0x0A0DU, 0x20U}) {
+            box.vertices[0].x =
+                std::bit_cast<float>(std::bit_cast<std::uint32_t>(-50.0F) + firstBytes);
+            EXPECT_NEAR(parseMesh(asBinaryPly(box)).volume(), 100 * 80 * 60, 20);
+        }
+    }
+
+    void aPlysOtherElementsAreSkipped() {
+        const TriangleMesh box = cuboid({100, 80, 60});
+        for (const auto& [whole, row] :
+             {std::pair(asTextPly(box), "1 2\n"), {asBinaryPly(box), "abcdefgh"}}) {
+            std::string file = whole;
+            file.insert(file.find('\n', file.find("end_header")) + 1, row);
+            file.insert(file.find("element vertex"),
+                        "element camera 1\nproperty float focal\nproperty float k1\n");
+            EXPECT_NEAR(parseMesh(file).volume(), 100 * 80 * 60, 1);
+        }
     }
 
     void aFileThatIsCutAnywhereIsRefused() {
