@@ -76,6 +76,7 @@ inside "$using" '
     earmatch-cli design --method imagls -o filters.wav
     earmatch-cli simulate --scene imagls-room --signal castanets -o microphones.wav
     earmatch-cli render --filters filters.wav microphones.wav -o ears.wav
+    earmatch-cli solve --body head --mesh-top 1000
     earmatch-cli play --list-devices
     earmatch --screenshot offscreen.png
     apt-get install -qq --no-install-recommends xvfb xauth >/dev/null
