@@ -82,6 +82,7 @@ PipeWireGraph::PipeWireGraph() {
     if (!core_) return;
     pw_core_add_listener(core(), &coreHook_, &kCoreEvents, this);
     registry_ = pw_core_get_registry(core(), PW_VERSION_REGISTRY, 0);
+    own(registry_);
     pw_registry_add_listener(registry_, &registryHook_, &kRegistryEvents, this);
     catchUp();  // the objects
     catchUp();  // the defaults, which were asked for as their object appeared
@@ -120,6 +121,7 @@ void PipeWireGraph::watchDefaults(std::uint32_t metadataId) {
     auto* metadata = static_cast<pw_metadata*>(pw_registry_bind(
         registry_, metadataId, PW_TYPE_INTERFACE_Metadata, PW_VERSION_METADATA, 0));
     if (metadata == nullptr) return;
+    own(metadata);
     pw_metadata_add_listener(metadata, &metadataHook_, &kEvents, this);
     watchingDefaults_ = true;
 }
@@ -170,9 +172,10 @@ void PipeWireGraph::link(const Port& from, const Port& to) {
     pw_properties_set(ends.get(), PW_KEY_LINK_OUTPUT_PORT, std::to_string(from.id).c_str());
     pw_properties_set(ends.get(), PW_KEY_LINK_INPUT_NODE, std::to_string(to.node).c_str());
     pw_properties_set(ends.get(), PW_KEY_LINK_INPUT_PORT, std::to_string(to.id).c_str());
-    if (pw_core_create_object(core(), "link-factory", PW_TYPE_INTERFACE_Link, PW_VERSION_LINK,
-                              &ends->dict, 0) == nullptr)
-        throw std::runtime_error("PipeWire did not link its ports");
+    void* made = pw_core_create_object(core(), "link-factory", PW_TYPE_INTERFACE_Link,
+                                       PW_VERSION_LINK, &ends->dict, 0);
+    if (made == nullptr) throw std::runtime_error("PipeWire did not link its ports");
+    own(made);
 }
 
 void PipeWireGraph::serve(int timeoutMs) {

@@ -60,6 +60,9 @@ private:
     void catchUp();
     void noteObject(std::uint32_t id, const std::string& type, const spa_dict* properties);
     void watchDefaults(std::uint32_t metadataId);
+    void own(void* proxy) {
+        proxies_.emplace_back(static_cast<pw_proxy*>(proxy), pw_proxy_destroy);
+    }
 
     std::map<std::uint32_t, Node> nodes_;
     std::map<std::uint32_t, Port> ports_;
@@ -68,10 +71,11 @@ private:
     bool broken_ = false, watchingDefaults_ = false;
     spa_hook coreHook_{}, registryHook_{}, metadataHook_{};
 
-    // Disconnecting frees the registry, the metadata and the links.
     std::unique_ptr<pw_loop, void (*)(pw_loop*)> loop_{nullptr, pw_loop_destroy};
     std::unique_ptr<pw_context, void (*)(pw_context*)> context_{nullptr, pw_context_destroy};
     std::unique_ptr<pw_core, int (*)(pw_core*)> core_{nullptr, pw_core_disconnect};
+    // The registry, the metadata and the links. Disconnecting would not free them.
+    std::vector<std::unique_ptr<pw_proxy, void (*)(pw_proxy*)>> proxies_;
     pw_registry* registry_ = nullptr;
 };
 
