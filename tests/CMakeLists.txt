@@ -11,7 +11,7 @@ set(real_time_tests playback_test sound_servers_test listen_page_test tracked_si
     mesh_page_test)
 # All others but these and the public data's are the subset of "./run test quick".
 set(long_tests adaptive_test off_horizon_test turning_test cli_test lessons_test listening_tests_page_test looks_test
-    mesh_solver_test mesh_commands_test)
+    listening_tests_test stimuli_test mesh_files_test mesh_solver_test mesh_commands_test)
 
 # Each *_test.cpp is one Qt Test class and one CTest test. Those that need public data skip without it.
 function(earmatch_tests target)
