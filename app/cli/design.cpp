@@ -24,7 +24,7 @@ Command designCommand() {
                 const Project project = projectFrom(arguments);
                 checkNotAnInput(output, filesOf(project));
                 const DesignPtr made = designOf(project.setup);
-                noteIdleFlags({{"adaptive"}}, arguments, "on filters in a file");
+                noteIdleFlags({"adaptive"}, arguments, "on filters in a file");
                 announce(made->array, made->hrtf);
                 writeFilters(output, *made);
                 if (arguments.has("save-project"))

@@ -31,7 +31,8 @@ std::string exportKinds() {
 
 void exportFromTest(const Arguments& arguments, const std::string& what, const Path& output) {
     if (!arguments.has("test")) throw UsageError(what + " needs a saved test. Give --test FILE.");
-    noteIdleFlags(setupFlags() + Flags{{"directions"}}, arguments, "on a saved test");
+    noteIdleFlags(namesOf(setupFlags()), arguments, "on a saved test");
+    noteIdleFlags({"directions"}, arguments, "on a saved test");
     const SavedTest test = loadTest(arguments.text("test"));
     checkUnchanged(test);
     for (const std::string& warning : warningsAbout(test)) warn(warning);
@@ -49,12 +50,12 @@ void exportFromDesign(const Arguments& arguments, const std::string& what, const
     if (kind == exports().end())
         throw UsageError(
             fmt::format("\"{}\" cannot be exported. Use one of {}.", excerpt(what), exportKinds()));
-    noteIdleFlags({{"test"}, {"adaptive"}}, arguments, "on this export");
+    noteIdleFlags({"test", "adaptive"}, arguments, "on this export");
     const Project project = projectFrom(arguments);
     checkNotAnInput(output, filesOf(project));
     Directions directions;
     if (kind->writeAt == nullptr) {
-        noteIdleFlags({{"directions"}}, arguments, "on this export");
+        noteIdleFlags({"directions"}, arguments, "on this export");
     } else if (arguments.has("directions")) {
         checkNotAnInput(output, {arguments.text("directions")});
         const DirectionList list = readDirections(arguments.text("directions"));

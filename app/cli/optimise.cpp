@@ -71,17 +71,11 @@ int optimise(const Arguments& arguments) {
     const Hrtf hrtf = loadHrtf(project.setup.ears());
     if (!arguments.has("mics") && !arguments.has("project"))
         project.search.microphones = array.microphones();
-    noteIdleFlags({{"adaptive"}}, arguments, "on a search");
+    noteIdleFlags({"adaptive"}, arguments, "on a search");
     announce(atDistance(array, project.setup.design.distanceM), hrtf);
     if (array.kind == Array::Kind::Measured) {
-        noteIdleFlags({{"region"},
-                       {"paths"},
-                       {"azimuth-from"},
-                       {"azimuth-to"},
-                       {"elevation-from"},
-                       {"elevation-to"},
-                       {"symmetric"},
-                       {"spacing"}},
+        noteIdleFlags({"region", "paths", "azimuth-from", "azimuth-to", "elevation-from",
+                       "elevation-to", "symmetric", "spacing"},
                       arguments, "on the choice of a measured array's channels");
     }
 

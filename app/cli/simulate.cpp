@@ -47,8 +47,8 @@ int simulateScene(const Arguments& arguments) {
     const Array array = arrayOf(project.setup);
     const Hrtf hrtf = loadHrtf(project.setup.ears());
     announce(array, hrtf);
-    noteIdleFlags({{"adaptive"}}, arguments, "on a simulation, which renders nothing");
-    noteIdleFlags({{"distance"}}, arguments, "on a simulation, whose sources have their own");
+    noteIdleFlags({"adaptive"}, arguments, "on a simulation, which renders nothing");
+    noteIdleFlags({"distance"}, arguments, "on a simulation, whose sources have their own");
     if (const std::string near = nearSourceWarning(project.scene, array); !near.empty()) warn(near);
     const Simulation result = simulate(project.scene, array, hrtf, project.setup.design);
 

@@ -34,7 +34,7 @@ int solveBody(const Arguments& arguments) {
     if (spec.shape.source.empty())
         throw UsageError(
             "Only a mesh needs solving. Give --body with a mesh file or a built-in shape.");
-    noteIdleFlags(meshParameters(), arguments, quietProjectFrom(arguments).setup);
+    noteIdleParameters(meshParameters(), arguments, quietProjectFrom(arguments).setup);
     const BodyShapePtr shape = loadShape(spec.shape, interruption());
     for (const std::string& note : shape->source().notes) warn(note);
     checkLimits(*shape, spec.topHz);

@@ -85,7 +85,7 @@ Sweep sweepFrom(const Arguments& arguments) {
                 "free field.");
         sweep.scene = project.scene;
     } else {
-        noteIdleFlags({{"adaptive"}}, arguments, "without --scene-figures");
+        noteIdleFlags({"adaptive"}, arguments, "without --scene-figures");
     }
     std::tie(sweep.shard, sweep.shards) = arguments.shard();
     return sweep;

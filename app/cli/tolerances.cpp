@@ -19,7 +19,7 @@ int tolerances(const Arguments& arguments) {
     Project project = projectFrom(arguments);
     applyFlags(toleranceParameters(), arguments, project.tolerances);
     const DesignPtr made = designOf(project.setup);
-    noteIdleFlags({{"adaptive"}}, arguments, "on the figures of fixed filters");
+    noteIdleFlags({"adaptive"}, arguments, "on the figures of fixed filters");
     announce(made->array, made->hrtf);
     const Ensemble e =
         underTolerances(*made, project.tolerances, interruption(), progressMeter("Trials"));

@@ -52,6 +52,13 @@ Flags operator+(Flags first, const Flags& second) {
     return first;
 }
 
+std::vector<std::string> namesOf(const Flags& flags) {
+    std::vector<std::string> names;
+    names.reserve(flags.size());
+    for (const Flag& flag : flags) names.push_back(flag.name);
+    return names;
+}
+
 Flag outputFlag(const std::string& valueName, const std::string& help) {
     return {"output", valueName, help, Flag::kValue, true};
 }

@@ -36,6 +36,7 @@ struct Flag {
 using Flags = std::vector<Flag>;
 
 Flags operator+(Flags first, const Flags& second);
+std::vector<std::string> namesOf(const Flags& flags);
 
 /// The required "-o, --output".
 Flag outputFlag(const std::string& valueName, const std::string& help);

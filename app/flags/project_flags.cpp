@@ -180,19 +180,19 @@ Project projectFrom(const Arguments& arguments) {
     Parameters<Setup> ofDesign = setupParameters();
     ofDesign.erase(ofDesign.begin(),
                    ofDesign.begin() + count(inputs));  // the inputs say so themselves
-    noteIdleFlags(ofDesign, arguments, project.setup);
+    noteIdleParameters(ofDesign, arguments, project.setup);
     if (project.setup.design.method == "ideal-ambisonics") {
-        Flags ofArray = flagsFor(inputs, "");
-        std::erase_if(ofArray, [](const Flag& flag) { return flag.name.starts_with("hrtf"); });
+        std::vector<std::string> ofArray = namesOf(flagsFor(inputs, ""));
+        std::erase_if(ofArray, [](const std::string& name) { return name.starts_with("hrtf"); });
         noteIdleFlags(ofArray, arguments, "on an ideal Ambisonic microphone");
     }
     return project;
 }
 
-void noteIdleFlags(const Flags& flags, const Arguments& arguments, const std::string& where) {
-    for (const Flag& flag : flags) {
-        if (arguments.has(flag.name))
-            fmt::print(stderr, "Note: --{} has no effect {}.\n", flag.name, where);
+void noteIdleFlags(const std::vector<std::string>& names, const Arguments& arguments,
+                   const std::string& where) {
+    for (const std::string& name : names) {
+        if (arguments.has(name)) fmt::print(stderr, "Note: --{} has no effect {}.\n", name, where);
     }
 }
 
@@ -215,12 +215,11 @@ void applySceneFlags(const Arguments& arguments, Scene& scene, const std::string
         }
         if (arguments.isOn("live-input")) scene.kind = Scene::Kind::LiveInput;
     });
-    noteIdleFlags(plainSceneParameters(), arguments, scene);
+    noteIdleParameters(plainSceneParameters(), arguments, scene);
     if (!scene.simulated())
-        noteIdleFlags({{"room"}, {"listener"}, {"source"}}, arguments,
+        noteIdleFlags({"room", "listener", "source"}, arguments,
                       "in a scene that is not simulated");
-    if (!scene.hasSources())
-        noteIdleFlags({{"signal"}}, arguments, "on a recording or a live input");
+    if (!scene.hasSources()) noteIdleFlags({"signal"}, arguments, "on a recording or a live input");
 }
 
 }  // namespace earmatch

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <string>
+#include <vector>
 
 #include "app/flags/arguments.h"
 #include "core/listen/scene.h"
@@ -35,15 +36,16 @@ void applyFlags(const Parameters<Owner>& parameters, const Arguments& arguments,
 /// Notes on standard error each flag that was given, though the other settings leave it nothing to
 /// do.
 template <class Owner>
-void noteIdleFlags(const Parameters<Owner>& parameters, const Arguments& arguments,
-                   const Owner& owner) {
+void noteIdleParameters(const Parameters<Owner>& parameters, const Arguments& arguments,
+                        const Owner& owner) {
     for (const Parameter<Owner>& parameter : parameters) {
         if (arguments.has(parameter.key) && !parameter.appliesTo(owner))
             fmt::print(stderr, "Note: --{} has no effect with these settings.\n", parameter.key);
     }
 }
-/// The same for those of `flags` that were given, which have no effect `where`.
-void noteIdleFlags(const Flags& flags, const Arguments& arguments, const std::string& where);
+/// The same for those of the named flags that were given, which have no effect `where`.
+void noteIdleFlags(const std::vector<std::string>& names, const Arguments& arguments,
+                   const std::string& where);
 
 Flags setupFlags();
 /// --recording-channels, for commands that have no other flag of a scene.

@@ -86,7 +86,7 @@ QWidget* MainWindow::makeWorkbench() {
     pages_->addTab(listen_, tr("Listen"));
     pages_->addTab(test_, tr("Listening tests"));
     QWidget* figures = makeFiguresPanel(session_);
-    const auto makeRoomFor = [this, figures](int page) { figures->setVisible(page < 2); };
+    const auto makeRoomFor = [figures](int page) { figures->setVisible(page < 2); };
     connect(pages_, &QTabWidget::currentChanged, figures, makeRoomFor);
     makeRoomFor(0);
     fitToShownTab(pages_);

@@ -13,8 +13,11 @@
 #include "core/devices/audio/stream.h"
 #include "core/devices/audio/timed_call.h"
 
-// Before version 1.4, PipeWire's methods are macros with C's casts.
+// Before version 1.4, PipeWire's methods are macros with C's casts and GNU's extensions.
 #pragma GCC diagnostic ignored "-Wold-style-cast"
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wgnu-statement-expression"
+#endif
 
 namespace earmatch {
 namespace {
