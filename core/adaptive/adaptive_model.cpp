@@ -16,6 +16,7 @@
 #include "core/acoustics/field.h"
 #include "core/acoustics/hrtf.h"
 #include "core/acoustics/source_distance.h"
+#include "core/base/aligned.h"
 #include "core/base/cache.h"
 #include "core/base/error.h"
 #include "core/base/limits.h"
@@ -23,6 +24,8 @@
 #include "core/base/parallel.h"
 #include "core/design/covariance.h"
 #include "core/design/mixing.h"
+#include "core/dsp/kernels.h"
+#include "core/dsp/rows.h"
 #include "core/dsp/spectrum.h"
 #include "core/sphere/direction.h"
 #include "core/sphere/grid.h"
@@ -158,7 +161,19 @@ void AdaptiveModel::prepareWhitening(const Array& array) {
         measured != nullptr ? snapped(sphereGrid(600), measured->directions()) : sphereGrid(600);
     const Covariance diffuse(array.responses->sample(grid.directions, bins_), grid.weights);
     const LoadedCovariance loaded(diffuse, kBeamLoading);
-    for (int k = 0; k < bins_.size; ++k) whitening_.push_back(loaded.whitening(k));
+    const int width = padded(channels());
+    whitening_ = Rows::ofComplexes({.size = bins_.size, .inner = channels(), .width = width});
+    for (int k = 0; k < bins_.size; ++k) {
+        const std::vector<Complex> byRows = loaded.whitening(k);
+        for (int column = 0; column < channels(); ++column) {
+            float* reals = whitening_.row(k, column);
+            for (int row = 0; row < channels(); ++row) {
+                const Complex value = byRows[row * channels() + column];
+                reals[row] = value.real();
+                reals[width + row] = value.imag();
+            }
+        }
+    }
     const int probe = bins_.below(1000);
     for (int m = 0; m < channels(); ++m)
         muted_.push_back(diffuse.row(probe, m)[m].real() < kTinyPower);
@@ -181,14 +196,13 @@ void AdaptiveModel::normaliseSteering() {
 }
 
 void AdaptiveModel::whiten(int bin, Complex* spectra) const {
-    // L^-1 is lower triangular, so from the last row up nothing is overwritten too soon. It leaves
-    // a muted channel apart from the others.
-    for (int row = channels() - 1; row >= 0; --row) {
-        Complex sum = 0;
-        for (int column = 0; column <= row; ++column)
-            sum += whitening(bin, row, column) * spectra[column];
-        spectra[row] = muted_[row] ? Complex() : sum;
-    }
+    assert(channels() <= limits::kMicrophones);
+    const int width = padded(channels());
+    std::array<float, 2 * padded(limits::kMicrophones)> whitened{};  // a complex row
+    kernels::weightedSum(spectra, whitening_.row(bin), channels(), width, whitened.data());
+    // L^-1 leaves a muted channel apart from the others.
+    for (int m = 0; m < channels(); ++m)
+        spectra[m] = muted_[m] ? Complex() : Complex(whitened[m], whitened[width + m]);
 }
 
 Mixing AdaptiveModel::forWhitened(Mixing mixing) const {

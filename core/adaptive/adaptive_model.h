@@ -7,6 +7,7 @@
 #include "core/acoustics/array.h"
 #include "core/acoustics/field.h"
 #include "core/acoustics/hrtf.h"
+#include "core/base/aligned.h"
 #include "core/base/numbers.h"
 #include "core/design/design.h"
 #include "core/design/mixing.h"
@@ -74,7 +75,8 @@ private:
     void prepareWhitening(const Array& array);
     void normaliseSteering();
     Complex whitening(int bin, int row, int column) const {
-        return whitening_[bin][row * channels() + column];
+        const float* reals = whitening_.row(bin, column);
+        return {reals[row], reals[padded(channels()) + row]};
     }
 
     Frequencies bins_;
@@ -83,7 +85,7 @@ private:
     Directions directions_;
     Field steering_;
     Rows lengths_;
-    std::vector<std::vector<Complex>> whitening_;  // [bin]: L^-1, row by row
+    Rows whitening_;  // [bin][column]: L^-1, each column as a complex row for the kernels
     std::vector<bool> muted_;
     int microphones_ = 0;
     RingGrid earsGrid_;

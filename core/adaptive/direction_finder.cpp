@@ -57,6 +57,7 @@ DirectionFinder::DirectionFinder(const AdaptiveModel& model)
       commonVote_(model.steering().width()),
       vote_(commonVote_.size()),
       conjugate_(model.channels()),
+      scratch_(2 * commonVote_.size()),
       found_(model.bands().size()) {}
 
 void DirectionFinder::forget() {
@@ -75,7 +76,7 @@ void DirectionFinder::addBeamPowers(const WhitenedFrame& frame, int band,
         std::transform(frame.at(k), frame.at(k) + count(conjugate_), conjugate_.begin(),
                        [](Complex z) { return std::conj(z); });
         kernels::addBeamPowers(conjugate_.data(), steering.row(k), steering.channels(),
-                               steering.width(), powers);
+                               steering.width(), scratch_.data(), powers);
         found_[band].power += frame.power(k);
     }
 }

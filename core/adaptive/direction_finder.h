@@ -53,6 +53,7 @@ private:
     Rows beamPowers_;  // [band]: over the directions, smoothed in time
     Floats commonVote_, vote_;
     std::vector<Complex> conjugate_;
+    Floats scratch_;  // a complex row over the directions
     std::vector<Found> found_;
 };
 

@@ -1,5 +1,6 @@
 #include "core/dsp/kernels.h"
 
+#include <algorithm>
 #include <array>
 #include <complex>
 
@@ -241,14 +242,42 @@ void multiplyAdd(const float* a, const float* b, int rows, int width, float* sum
     }
 }
 
+/// A processor fetches ahead in a few rows at once, but not in all those of a large array. One row
+/// at a time would instead spend its time on storing the sums.
+constexpr int kChannelsAtOnce = 8;
+
+/// (re, im) = the weighted sum of the channels before `end`, at column q. That of the channels
+/// before `first` is read from the complex row `earlier`.
+HWY_INLINE void sumChannels(const Complex* weights, const float* rows, int first, int end,
+                            int width, int q, const float* earlier, Vector& re, Vector& im) {
+    re = first == 0 ? all(0) : load(earlier + q);
+    im = first == 0 ? all(0) : load(earlier + width + q);
+    const float* row = rows + 2 * width * first + q;
+    for (int c = first; c < end; ++c, row += 2 * width)
+        addProduct(all(weights[c].real()), all(weights[c].imag()), load(row), load(row + width), re,
+                   im);
+}
+
+void weightedSum(const Complex* weights, const float* rows, int channels, int width, float* out) {
+    for (int first = 0; first < channels; first += kChannelsAtOnce) {
+        const int end = std::min(first + kChannelsAtOnce, channels);
+        for (int q = 0; q < width; q += lanes()) {
+            Vector re = all(0), im = re;
+            sumChannels(weights, rows, first, end, width, q, out, re, im);
+            store(re, out + q);
+            store(im, out + width + q);
+        }
+    }
+}
+
 void addBeamPowers(const Complex* weights, const float* rows, int channels, int width,
-                   float* sums) {
+                   float* scratch, float* sums) {
+    // The last channels, which are all of a small array's, go straight into the power.
+    const int firstOfLast = std::max(channels - kChannelsAtOnce, 0);
+    weightedSum(weights, rows, firstOfLast, width, scratch);
     for (int q = 0; q < width; q += lanes()) {
         Vector re = all(0), im = re;
-        const float* row = rows + q;
-        for (int c = 0; c < channels; ++c, row += 2 * width)
-            addProduct(all(weights[c].real()), all(weights[c].imag()), load(row), load(row + width),
-                       re, im);
+        sumChannels(weights, rows, firstOfLast, channels, width, q, scratch, re, im);
         store(hn::Add(load(sums + q), norm(re, im)), sums + q);
     }
 }
@@ -420,10 +449,15 @@ void multiplyAdd(const float* a, const float* b, int rows, int width, float* sum
     HWY_DYNAMIC_DISPATCH(multiplyAdd)(a, b, rows, width, sum);
 }
 
+HWY_EXPORT(weightedSum);
+void weightedSum(const Complex* weights, const float* rows, int channels, int width, float* out) {
+    HWY_DYNAMIC_DISPATCH(weightedSum)(weights, rows, channels, width, out);
+}
+
 HWY_EXPORT(addBeamPowers);
 void addBeamPowers(const Complex* weights, const float* rows, int channels, int width,
-                   float* sums) {
-    HWY_DYNAMIC_DISPATCH(addBeamPowers)(weights, rows, channels, width, sums);
+                   float* scratch, float* sums) {
+    HWY_DYNAMIC_DISPATCH(addBeamPowers)(weights, rows, channels, width, scratch, sums);
 }
 
 HWY_EXPORT(power);

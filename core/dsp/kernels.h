@@ -38,9 +38,14 @@ void accumulate(std::span<const float> factors, const float* rows, int step, int
 /// sum += the sum over n of a[n] * b[n], for `rows` complex rows of each.
 void multiplyAdd(const float* a, const float* b, int rows, int width, float* sum);
 
-/// sums += |the sum over c of weights[c] * rows[c]|^2: the power of one beam for each column of the
-/// complex `rows`.
-void addBeamPowers(const Complex* weights, const float* rows, int channels, int width, float* sums);
+/// out = sum over c of weights[c] * rows[c], all complex: a matrix times a vector. With no
+/// channels, `out` is left as it is.
+void weightedSum(const Complex* weights, const float* rows, int channels, int width, float* out);
+
+/// sums += |that weighted sum|^2: the power of one beam for each column of the complex `rows`. It
+/// overwrites the complex row `scratch`.
+void addBeamPowers(const Complex* weights, const float* rows, int channels, int width,
+                   float* scratch, float* sums);
 
 /// out = |row|^2.
 void power(const float* row, int width, float* out);

@@ -114,6 +114,28 @@ private slots:
         }
     }
 
+    /// Their channels are summed in several groups, and 19 do not fill the last vector.
+    void largeArraysFindASourceUnderTheHorizon() {
+        const Vec3 towards = direction(-113, -30);
+        for (const char* array : {"zm1", "sphere32"}) {
+            const Setup setup{{array}};
+            const Simulation simulated = recorded(sourceAt(towards), setup);
+            const double fixedMissDb =
+                plain::ildMissDb(throughFiles(simulated.microphones, setup), simulated.ears);
+            const std::optional<Vec3> found =
+                renderFile(designOf(adaptive(setup)), scratch / "microphones.wav",
+                           scratch / "ears.wav")
+                    .mainDirection;
+            const double adaptiveMissDb =
+                plain::ildMissDb(readAudio(scratch / "ears.wav"), simulated.ears);
+            qInfo("%s: ILD error %.2f dB, and %.2f dB if fixed", array, adaptiveMissDb,
+                  fixedMissDb);
+            EXPECT_BELOW(angleBetweenDeg(found.value_or(Vec3{0, 0, 1}), towards), 5);
+            EXPECT_BELOW(adaptiveMissDb, 1);
+            EXPECT_BELOW(adaptiveMissDb, fixedMissDb / 2);
+        }
+    }
+
     void aMeasuredArrayWorksAtAnotherRateAndGain() {
         Measurements set =
             plain::measure(loadArray({"glasses5"}).layout, horizonGrid(72).directions, 44'100);

@@ -163,17 +163,25 @@ void checkPowerScaleAndDot(Checks& check) {
     check.near(kernels::dot(row.data(), factors.data(), kWidth), sum);
 }
 
-void checkBeamPowers(Checks& check) {
-    const Row rows = randomRows(2 * kChannels);
-    const std::array<Complex, kChannels> weights = {{{0.3F, -0.8F}, {-0.5F, 0.1F}, {0.9F, 0.4F}}};
-    const Row before = randomRows(1);
-    Row sums = before;
-    kernels::addBeamPowers(weights.data(), rows.data(), kChannels, kWidth, sums.data());
-    for (int q = 0; q < kWidth; ++q) {
-        ComplexD beam = 0;
-        for (int c = 0; c < kChannels; ++c)
-            beam += ComplexD(weights[c]) * complexAt(rows, 2 * c, q);
-        check.near(sums[q], before[q] + std::norm(beam));
+void checkWeightedSumAndBeamPowers(Checks& check) {
+    // On both sides of the eight channels that are summed at once.
+    for (const int channels : {1, kChannels, 8, 9, 19, 64}) {
+        const Row rows = randomRows(2 * channels);
+        const std::vector<Complex> weights = randomFactors(channels);
+        const Row before = randomRows(1);
+        Row beams = randomRows(2);
+        Row scratch = randomRows(2);
+        Row sums = before;
+        kernels::weightedSum(weights.data(), rows.data(), channels, kWidth, beams.data());
+        kernels::addBeamPowers(weights.data(), rows.data(), channels, kWidth, scratch.data(),
+                               sums.data());
+        for (int q = 0; q < kWidth; ++q) {
+            ComplexD beam = 0;
+            for (int c = 0; c < channels; ++c)
+                beam += ComplexD(weights[c]) * complexAt(rows, 2 * c, q);
+            check.near(complexAt(beams, 0, q), beam);
+            check.near(sums[q], before[q] + std::norm(beam));
+        }
     }
 }
 
@@ -348,7 +356,7 @@ int main() {
         {"accumulate", checkAccumulate},
         {"multiplyAdd", checkMultiplyAdd},
         {"power, scale and dot", checkPowerScaleAndDot},
-        {"addBeamPowers", checkBeamPowers},
+        {"weightedSum, addBeamPowers", checkWeightedSumAndBeamPowers},
         {"imposePhase", checkImposePhase},
         {"blendResponses", checkBlendResponses},
         {"relativeErrorsDb", checkRelativeErrors},
