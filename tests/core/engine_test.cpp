@@ -180,7 +180,9 @@ private slots:
                       Transition::CrossFade);
         renderer.setRegion(5011, 29'050);
         const Signal heard = pull(renderer, 2 * kRate, kBlock, [&](int at) {
-            QVERIFY(at < 512 || (renderer.position() >= 5011 && renderer.position() <= 29'051));
+            if (at < 512) return;
+            QVERIFY(renderer.position() >= 5011);
+            QVERIFY(renderer.position() <= 29'051);
         });
         EXPECT_BELOW(splatterDb(heard), -60);
     }
