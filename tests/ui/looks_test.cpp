@@ -1,11 +1,16 @@
 #include <fmt/format.h>
 #include <QCheckBox>
+#include <QComboBox>
 #include <QImage>
 #include <QLabel>
 #include <QObject>
+#include <QPainter>
 #include <QPoint>
+#include <QProxyStyle>
 #include <QRegularExpression>
 #include <QString>
+#include <QStyleOption>
+#include <QStyleOptionComboBox>
 #include <QTest>
 #include <QWidget>
 #include <algorithm>
@@ -197,6 +202,28 @@ private slots:
         const auto* view = user.find<HeadView>("freeView");
         Driver::waitUntil([&] { return view->colours().tint() != nullptr; }, "the colours");
         inspect(user, "array");
+    }
+
+    void aLongChoiceEndsInAnEllipsis() {
+        struct Witness : QProxyStyle {
+            void drawControl(ControlElement element, const QStyleOption* option, QPainter* painter,
+                             const QWidget* widget) const override {
+                if (const auto* list = qstyleoption_cast<const QStyleOptionComboBox*>(option))
+                    drawn = list->currentText;
+                QProxyStyle::drawControl(element, option, painter, widget);
+            }
+            mutable QString drawn;
+        } witness;
+        Driver user({.scene = presetScene("fov-music")});
+        auto* list = user.find<QComboBox>("scene");
+        list->setStyle(&witness);
+        list->setFixedWidth(400);
+        list->grab();
+        QCOMPARE(witness.drawn, list->currentText());
+        list->setFixedWidth(120);
+        list->grab();
+        QVERIFY(witness.drawn.startsWith("FoV"));
+        QVERIFY(witness.drawn.endsWith("…"));
     }
 
     void bothEarsGetTheSameHeight() {

@@ -2,13 +2,17 @@
 
 #include <QBoxLayout>
 #include <QCheckBox>
+#include <QComboBox>
 #include <QEvent>
 #include <QKeyEvent>
 #include <QLineEdit>
 #include <QObject>
+#include <QRect>
 #include <QSignalBlocker>
 #include <QString>
 #include <QStringList>
+#include <QStyle>
+#include <QStyleOptionComboBox>
 #include <QTimer>
 #include <QWheelEvent>
 #include <QWidget>
@@ -40,6 +44,19 @@ protected:
     void wheelEvent(QWheelEvent* event) override {
         if (this->hasFocus()) return Widget::wheelEvent(event);
         event->ignore();
+    }
+};
+
+/// Ends a choice that is too long with an ellipsis, where Qt would cut through a letter.
+class ElidingList : public QComboBox {
+protected:
+    void initStyleOption(QStyleOptionComboBox* option) const override {
+        QComboBox::initStyleOption(option);
+        constexpr int kTextMargins = 2;  // in pixels, which Qt's styles keep inside the field
+        const QRect field = style()->subControlRect(QStyle::CC_ComboBox, option,
+                                                    QStyle::SC_ComboBoxEditField, this);
+        option->currentText = fontMetrics().elidedText(option->currentText, Qt::ElideRight,
+                                                       field.width() - kTextMargins);
     }
 };
 
@@ -137,7 +154,7 @@ QWidget* Control::makeSlider() {
 
 QWidget* Control::makeList() {
     const Kind kind = binding_.info.kind;
-    list_ = new WheelWithFocus<QComboBox>;
+    list_ = new WheelWithFocus<ElidingList>;
     list_->setSizeAdjustPolicy(QComboBox::AdjustToMinimumContentsLengthWithIcon);
     list_->setMinimumContentsLength(7);
     list_->setInsertPolicy(QComboBox::NoInsert);
